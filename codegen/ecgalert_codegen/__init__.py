@@ -1,0 +1,1 @@
+"""Fitted estimator -> integer model -> C header. Use it through `ecgalert.export`."""

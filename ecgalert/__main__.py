@@ -1,0 +1,5 @@
+import sys
+
+from ecgalert.cli import main
+
+sys.exit(main())

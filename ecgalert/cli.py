@@ -1,0 +1,63 @@
+"""The `ecgalert` command: picks a command module and turns errors into exit statuses."""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+
+from ecgalert_trainer.errors import UserError
+
+COMMANDS = {
+    "demo": "run the whole chain on a built-in synthetic ECG",
+    "analyze": "show what the device would report for recordings",
+    "train": "fit a model that fits the chip",
+    "evaluate": "score a model on patients it never saw",
+    "generate": "write C headers and an Arduino sketch folder",
+    "build": "compile firmware.elf and firmware.hex",
+    "flash": "build, upload and verify",
+    "hil": "stream recordings to a target and compare it with the reference",
+    "configure": "read and write a board's settings",
+    "monitor": "watch a board live",
+    "alert": "have a board send an alert",
+    "doctor": "check the set-up, from compiler to network",
+    "simulate": "run an emulated Uno behind a pseudo-terminal",
+    "study": "reproduce a published method",
+    "data": "download a PhysioNet database",
+}
+
+
+def _parser(chosen: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="ecgalert",
+        description="A heart-rhythm monitor on an Arduino Uno. It is not a medical device.",
+        epilog="Start with `ecgalert demo`. Exit status: 0 done, 1 a check failed, "
+        "2 bad input or set-up.",
+    )
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(
+            name, help=summary, formatter_class=argparse.RawDescriptionHelpFormatter
+        )
+        if name == chosen:  # importing only this one keeps start-up quick
+            module = importlib.import_module(f"ecgalert.commands.{name}")
+            command.description, command.epilog = module.__doc__, module.EXAMPLES
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    args = _parser(words[0] if words else None).parse_args(words)
+    try:
+        return int(args.run(args))
+    except BrokenPipeError:  # the reader left, as `| head` does
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (UserError, OSError) as error:
+        print(f"ecgalert: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130

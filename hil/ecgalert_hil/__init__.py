@@ -1,0 +1,1 @@
+"""Toolchain, serial link, test targets and emulators. Not a public API."""

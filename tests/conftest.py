@@ -1,0 +1,41 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def data_dir():
+    """Real recordings: the folder in ECGALERT_DATA, or ../shared/data beside the checkout."""
+    default = Path(__file__).resolve().parents[2] / "shared" / "data"
+    folder = Path(os.environ.get("ECGALERT_DATA") or default)
+    if not folder.is_dir():
+        pytest.skip("no real recordings: set ECGALERT_DATA to a folder of PhysioNet databases")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def database(data_dir):
+    """database("mitdb") is that database's folder; the test is skipped if it is absent."""
+
+    def find(name):
+        if not (data_dir / name).is_dir():
+            pytest.skip(f"no {name} in {data_dir}: run `ecgalert data fetch {name}`")
+        return data_dir / name
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def cli():
+    """Runs `ecgalert ARGS...` as a user would, and checks that no traceback escapes."""
+
+    def run(*args, **options):
+        command = [sys.executable, "-m", "ecgalert", *map(str, args)]
+        done = subprocess.run(command, capture_output=True, text=True, check=False, **options)
+        assert "Traceback" not in done.stderr, done.stderr
+        return done
+
+    return run

@@ -1,0 +1,1 @@
+"""Recordings, the Python reference, training, scoring and studies. Not a public API."""
