@@ -1,0 +1,76 @@
+"""Gaussian naive Bayes as a table. A cost is -log2 of a likelihood, in 1/256 bit."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+ABSENT = 1 << 31  # the bias of a class that training never saw: above any sum of costs
+_MAX_SHIFT = 31
+_ROWS_AT_ONCE = 4096
+# A feature costs (|256 x - mean| * scale >> shift)**2 >> 8, with the root held to 16 bits.
+_TERM = np.dtype([("mean", "<u2"), ("scale", "<u2"), ("shift", "u1")])
+
+
+def _class_layout(feature_count: int) -> np.dtype[np.void]:
+    return np.dtype([("bias", "<u4"), ("terms", _TERM, (feature_count,))])
+
+
+@dataclass(frozen=True)
+class Bayes:
+    bias: NDArray[np.int64]  # [class]
+    mean: NDArray[np.int64]  # [class, feature], as are scale and shift
+    scale: NDArray[np.int64]
+    shift: NDArray[np.int64]
+    feature_count: int
+
+    def weights(self, features: NDArray[np.uint8]) -> NDArray[np.int64]:
+        """[row, class]: the joint likelihood, with 65,535 for the row's likeliest class."""
+        if len(features) > _ROWS_AT_ONCE:
+            parts = np.array_split(features, 2)
+            return np.concatenate([self.weights(part) for part in parts])
+        values = features[:, None, : self.feature_count].astype(np.int64) << 8
+        roots = np.minimum(np.abs(values - self.mean) * self.scale >> self.shift, 0xFFFF)
+        costs = self.bias + (roots * roots >> 8).sum(axis=2)
+        excess = costs - costs.min(axis=1, keepdims=True)
+        fraction = excess & 0xFF
+        power = 0xFFFF - fraction * (172 - (fraction * 44 >> 8))  # 2**-x on [0, 1), within 0.5 %
+        return power >> np.minimum(excess >> 8, 16)
+
+
+def read_gaussians(estimator: Any) -> tuple[NDArray[np.float64], ...]:
+    """A GaussianNB's cost, in bits, as `bias + sum(((x - mean) * scale)**2)` for each class."""
+    mean, variance = np.asarray(estimator.theta_, float), np.asarray(estimator.var_, float)
+    if not ((mean >= 0) & (mean <= 255 + 1e-6)).all():
+        raise ValueError("a feature's mean is outside 0 to 255: fit on uint8 features")
+    if not (variance > 0).all():
+        raise ValueError("a feature has no variance: fit on rows that differ, with var_smoothing")
+    with np.errstate(divide="ignore"):  # a prior of 0 costs infinitely much
+        bias = np.log2(variance).sum(axis=1) / 2 - np.log2(estimator.class_prior_)
+    return bias - bias.min(), mean, np.sqrt(math.log2(math.e) / 2 / variance)
+
+
+def pack_bayes(estimator: Any, class_count: int) -> bytes:
+    bias, mean, scale = read_gaussians(estimator)
+    shift = np.clip(np.floor(np.log2(0xFFFF / scale)), 0, _MAX_SHIFT)
+    seen = np.asarray(estimator.classes_, int)
+    classes = np.zeros(class_count, _class_layout(mean.shape[1]))
+    classes["bias"] = ABSENT
+    classes["bias"][seen] = np.minimum(np.rint(bias * 256), ABSENT)
+    classes["terms"]["mean"][seen] = np.rint(mean * 256)
+    classes["terms"]["scale"][seen] = np.minimum(np.rint(scale * 2**shift), 0xFFFF)
+    classes["terms"]["shift"][seen] = shift
+    return bytes([mean.shape[1]]) + classes.tobytes()
+
+
+def unpack_bayes(body: bytes, class_count: int) -> Bayes:
+    layout = _class_layout(body[0])
+    if not body[0] or len(body) != 1 + class_count * layout.itemsize:
+        raise ValueError(f"the table's length does not suit its {body[0]} features")
+    classes = np.frombuffer(body, layout, offset=1)
+    mean, scale, shift = (classes["terms"][n].astype(np.int64) for n in ("mean", "scale", "shift"))
+    if shift.max() > _MAX_SHIFT or classes["bias"].max() > ABSENT:
+        raise ValueError("a shift or a bias in the table is out of range")
+    return Bayes(classes["bias"].astype(np.int64), mean, scale, shift, body[0])

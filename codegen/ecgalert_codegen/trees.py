@@ -1,0 +1,90 @@
+"""Decision trees over uint8 features, read out of scikit-learn."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Split(NamedTuple):
+    feature: int
+    threshold: int
+    low: "Node"  # taken when the feature is at most the threshold
+    high: "Node"
+
+
+Node: TypeAlias = Split | int  # a leaf is a row number in a table of leaf values
+
+
+@dataclass(frozen=True)
+class FittedForest:
+    trees: list[Node]
+    probabilities: NDArray[np.float64]  # [leaf, class]
+    samples: NDArray[np.float64]  # training weight that reached each leaf
+
+
+def read_forest(estimator: Any) -> FittedForest:
+    """The trees of a fitted forest, or one tree. Nodes cut off by pruning are left out."""
+    probabilities: list[NDArray[np.float64]] = []
+    samples: list[float] = []
+
+    def read(tree: Any, node: int) -> Node:
+        if tree.children_left[node] < 0:
+            value = tree.value[node, 0]
+            probabilities.append(value / (value.sum() or 1))
+            samples.append(tree.weighted_n_node_samples[node])
+            return len(samples) - 1
+        feature, threshold = int(tree.feature[node]), tree.threshold[node]
+        if not 0 <= threshold < 255:
+            raise ValueError(
+                f"feature {feature} is split at {threshold:g}: fit on integers from 0 to 255"
+            )
+        low, high = read(tree, tree.children_left[node]), read(tree, tree.children_right[node])
+        return Split(feature, math.floor(threshold), low, high)
+
+    trees = [read(member.tree_, 0) for member in getattr(estimator, "estimators_", [estimator])]
+    if not trees:
+        raise ValueError("the forest has no trees")
+    return FittedForest(trees, np.array(probabilities), np.array(samples))
+
+
+def relabel(node: Node, labels: Sequence[int]) -> Node:
+    """The tree with each leaf n renamed labels[n], less the splits that then decide nothing."""
+    if isinstance(node, int):
+        return labels[node]
+    low, high = relabel(node.low, labels), relabel(node.high, labels)
+    return low if low == high else Split(node.feature, node.threshold, low, high)
+
+
+def level_order(root: Node) -> Iterator[Node]:
+    """Every node, level by level, the low child before the high one."""
+    queue = [root]
+    for node in queue:
+        yield node
+        if isinstance(node, Split):
+            queue += [node.low, node.high]
+
+
+def leaf_of(node: Node, row: Sequence[int]) -> int:
+    """The leaf that one row of features reaches."""
+    while not isinstance(node, int):
+        feature, threshold, low, high = node
+        node = low if row[feature] <= threshold else high
+    return node
+
+
+def leaves_of(root: Node, features: NDArray[np.uint8]) -> NDArray[np.intp]:
+    """The leaf that each row reaches; quicker than `leaf_of` from about 200 rows."""
+    leaves = np.empty(len(features), np.intp)
+    pending = [(root, np.arange(len(features)))]
+    while pending:
+        node, rows = pending.pop()
+        if isinstance(node, int):
+            leaves[rows] = node
+        elif len(rows):
+            is_low = features[:, node.feature][rows] <= node.threshold
+            pending += [(node.low, rows[is_low]), (node.high, rows[~is_low])]
+    return leaves
