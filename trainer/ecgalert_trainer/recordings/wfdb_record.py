@@ -1,0 +1,75 @@
+"""One lead of a WFDB record, in one segment or many."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ecgalert_trainer.recordings.source import BLOCK, BadRecording, Source, Values, choose_lead
+from ecgalert_trainer.recordings.wfdb_header import Header, Signal, read_header
+from ecgalert_trainer.recordings.wfdb_signals import StoredSignal
+
+_GAP = "~"
+
+
+def lead_names(path: Path) -> list[str]:
+    return [signal.name for signal in _signals(read_header(path))]
+
+
+def open_source(path: Path, lead: str | int | None, fs: float | None) -> Source:
+    header = read_header(path)
+    signals = _signals(header)
+    index = choose_lead([signal.name for signal in signals], lead)
+    signal = signals[index]
+    rate = fs or header.rate * signal.per_frame
+    if not header.segments:
+        stored = StoredSignal(header, index)
+        length = stored.frames * signal.per_frame
+        return Source(signal.name, rate, signal.unit, length, stored.blocks)
+
+    parts = [
+        (_in_segment(header, name, index, signal), frames * signal.per_frame)
+        for name, frames in header.segments
+        if frames
+    ]
+
+    def blocks() -> Iterator[Values]:
+        for part, count in parts:
+            if part:
+                yield from part.blocks()
+            else:
+                for start in range(0, count, BLOCK):
+                    yield np.full(min(BLOCK, count - start), np.nan)
+
+    return Source(signal.name, rate, signal.unit, sum(count for _, count in parts), blocks)
+
+
+def _signals(header: Header) -> list[Signal]:
+    """In a multi-segment record, the first segment lists every signal."""
+    first = next((name for name, _ in header.segments if name != _GAP), None)
+    return _segment_header(header, first).signals if first else header.signals
+
+
+def _segment_header(header: Header, name: str) -> Header:
+    path = header.path.parent / f"{name}.hea"
+    if not path.is_file():
+        raise BadRecording(f"its segment {path.name} is missing. Put it beside the header.")
+    return read_header(path)
+
+
+def _in_segment(header: Header, name: str, index: int, signal: Signal) -> StoredSignal | None:
+    if name == _GAP:
+        return None
+    segment = _segment_header(header, name)
+    names = [other.name for other in segment.signals]
+    if signal.name not in names:
+        return None
+    if names[index : index + 1] != [signal.name]:
+        index = names.index(signal.name)
+    found = segment.signals[index]
+    if (found.unit, found.per_frame) != (signal.unit, signal.per_frame):
+        raise BadRecording(
+            f"segment {name} stores {signal.name} in another unit or at another rate. "
+            "Analyse the segments one by one."
+        )
+    return StoredSignal(segment, index)
