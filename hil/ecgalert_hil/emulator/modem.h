@@ -1,0 +1,122 @@
+/* An emulated SIM900A or SIM800L, with its network and the faults that users report.
+ * Portable C99 with no heap. The caller owns time and the wire. */
+#ifndef MODEM_H
+#define MODEM_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum modem_model {
+    MODEM_MODEL_SIM900A,
+    MODEM_MODEL_SIM800L
+};
+
+/* The Python tools take the names of faults and triggers from these enums. */
+enum modem_fault {
+    /* Conditions: they last `value` seconds, or for ever if it is 0. */
+    MODEM_FAULT_NO_NETWORK,
+    MODEM_FAULT_DENIED,
+    MODEM_FAULT_ROAMING,
+    MODEM_FAULT_NO_SIM,
+    MODEM_FAULT_SIM_PIN,
+    MODEM_FAULT_SIM_NOT_READY,
+    MODEM_FAULT_REGION_LOCK,
+    MODEM_FAULT_STALL,     /* ignores the UART */
+    MODEM_FAULT_NO_SUPPLY, /* off, whatever PWRKEY does; it stays off afterwards */
+    MODEM_FAULT_BAD_LINE,  /* one byte in 20 is lost on the way in, or altered on the way out */
+
+    /* Incidents. */
+    MODEM_FAULT_RESTART,    /* forgets every setting, the rate too, so no RDY follows */
+    MODEM_FAULT_REBOOT,     /* keeps what was saved: RDY follows if the rate was fixed */
+    MODEM_FAULT_POWER_DOWN, /* under-voltage warning, then off until PWRKEY */
+    MODEM_FAULT_HANG,       /* ignores the UART until it is switched off and on */
+    MODEM_FAULT_NOISE,      /* `value` random bytes, none of them a line end */
+    MODEM_FAULT_STRAY_OK,
+    MODEM_FAULT_UNSOLICITED, /* one of the module's unsolicited lines, chosen by `value` */
+    MODEM_FAULT_AT_PROMPT,   /* left in text entry, as after a reset of the Uno alone */
+    MODEM_FAULT_FIXED_BAUD,  /* saved at the rate `value` */
+    MODEM_FAULT_OLD_CODING,  /* "GSM" alphabet and UCS2 coding, left by an earlier user */
+    MODEM_FAULT_STORE_FULL,
+    MODEM_FAULT_RING,       /* somebody calls the module */
+    MODEM_FAULT_CALL_DROPS, /* NO CARRIER, if a call is up */
+
+    /* These replace the answer to the command that triggers them. */
+    MODEM_FAULT_ERROR,    /* +CMS or +CME ERROR `value`; nothing is sent or dialled */
+    MODEM_FAULT_LONE_OK,  /* OK and no more; nothing is sent or dialled */
+    MODEM_FAULT_NO_REPLY, /* nothing is sent or dialled */
+    MODEM_FAULT_SLOW,     /* done at once, but answered after `value` seconds */
+    MODEM_FAULT_BUSY,
+    MODEM_FAULT_NO_DIALTONE,
+    MODEM_FAULT_ANSWER, /* the callee picks up after `value` seconds; otherwise nobody does */
+    MODEM_FAULT_COUNT
+};
+#define MODEM_CONDITIONS MODEM_FAULT_RESTART
+
+enum modem_trigger {
+    MODEM_ON_TIME,
+    MODEM_ON_COMMAND, /* any command line */
+    MODEM_ON_CMGS,    /* AT+CMGS, in place of the prompt */
+    MODEM_ON_PROMPT,  /* just after the prompt */
+    MODEM_ON_SEND,    /* the 0x1A that ends a body */
+    MODEM_ON_DIAL,
+    MODEM_ON_CALL, /* a call starts ringing, 3 s after it was dialled */
+    MODEM_ON_COUNT
+};
+
+typedef struct {
+    uint8_t fault;    /* enum modem_fault */
+    uint8_t trigger;  /* enum modem_trigger */
+    uint16_t times;   /* it strikes at this many triggers... */
+    uint32_t from_ms; /* ...from this time on */
+    uint32_t value;
+} modem_rule_t;
+
+enum modem_report {
+    MODEM_REPORT_COMMAND,  /* text: a command line */
+    MODEM_REPORT_SMS,      /* the network took it; text: what the phone shows, in UTF-8 */
+    MODEM_REPORT_CALL,     /* dialled */
+    MODEM_REPORT_ANSWERED, /* picked up */
+    MODEM_REPORT_FAULT,    /* a rule struck */
+    MODEM_REPORT_POWER     /* text: "on" or "off" */
+};
+
+typedef void (*modem_listener_t)(void *context, enum modem_report report, const char *number,
+                                 const char *text);
+
+#define MODEM_MAX_RULES 64
+
+#include "modem_state.h"
+
+/* Switched on and registered at time 0, with factory settings: autobaud, echo, PDU mode. */
+void modem_init(modem_t *modem, enum modem_model model, uint32_t seed, modem_listener_t listener,
+                void *context);
+
+/* False when there are MODEM_MAX_RULES already. */
+bool modem_add_rule(modem_t *modem, modem_rule_t rule);
+
+/* Drop every rule and end every condition. A module that is off or hung stays so. */
+void modem_recover(modem_t *modem);
+
+/* Let time pass. Steps of up to 10 ms keep the timing true. */
+void modem_advance(modem_t *modem, uint32_t milliseconds);
+
+/* PWRKEY: `held` is true while the Uno's pin is high. */
+void modem_power_key(modem_t *modem, bool held);
+
+/* The rate it listens at, or 0 while autobaud has not yet seen "AT". */
+uint32_t modem_baud(const modem_t *modem);
+
+/* A byte from the Uno, sent at `baud`. At the wrong rate it arrives as junk. */
+void modem_write(modem_t *modem, uint8_t byte, uint32_t baud);
+
+/* The next byte for a Uno that listens at `baud`, or -1. The caller keeps to the line's pace. */
+int modem_read(modem_t *modem, uint32_t baud);
+
+/* The same for a bit-level wire: the byte as sent, and its rate. */
+int modem_read_raw(modem_t *modem, uint32_t *baud);
+
+/* Somebody texts the module, in UTF-8. The network holds the text until the module can take it.
+ * False when MODEM_NETWORK_TEXTS are waiting already. */
+bool modem_text(modem_t *modem, const char *number, const char *text);
+
+#endif

@@ -1,0 +1,147 @@
+/* Rules that make the emulated modem misbehave. */
+#include <stdio.h>
+#include <string.h>
+
+#include "modem_parts.h"
+
+bool modem_add_rule(modem_t *modem, modem_rule_t rule) {
+    if (modem->rule_count == MODEM_MAX_RULES)
+        return false;
+    modem->rules[modem->rule_count++] = rule;
+    return true;
+}
+
+void modem_recover(modem_t *modem) {
+    modem->rule_count = 0;
+    memset(modem->condition_until_ms, 0, sizeof modem->condition_until_ms);
+}
+
+bool modem_suffers(const modem_t *modem, enum modem_fault condition) {
+    return modem->now_ms < modem->condition_until_ms[condition];
+}
+
+static void begin_condition(modem_t *modem, const modem_rule_t *rule) {
+    uint32_t until_ms = rule->value ? modem->now_ms + rule->value * 1000 : UINT32_MAX;
+    if (until_ms > modem->condition_until_ms[rule->fault])
+        modem->condition_until_ms[rule->fault] = until_ms;
+    if (rule->fault == MODEM_FAULT_NO_SUPPLY)
+        modem_stop(modem);
+    if (rule->fault == MODEM_FAULT_SIM_NOT_READY)
+        modem_announce(modem, "+CPIN: NOT READY");
+}
+
+static void put_noise(modem_t *modem, uint32_t count) {
+    while (count) {
+        uint8_t byte = (uint8_t)modem_random(modem);
+        if (byte != '\r' && byte != '\n') {
+            modem_put(modem, byte);
+            count--;
+        }
+    }
+}
+
+static void announce_unsolicited(modem_t *modem, uint32_t choice) {
+    static const char *const lines[] = {"Call Ready",     "UNDER-VOLTAGE WARNNING", "+CPIN: READY",
+                                        "+CREG: 1",       "OVER-VOLTAGE WARNNING",  "SMS Ready",
+                                        "+CMTI: \"SM\",3"};
+    modem_announce(modem, lines[choice % (sizeof lines / sizeof *lines)]);
+}
+
+static void fill_store(modem_t *modem) {
+    for (int i = 0; i < MODEM_STORE_SLOTS; i++)
+        if (!modem->store[i].used)
+            modem->store[i] = (modem_sms_t){true, false, "+15555550199", "Top up today"};
+}
+
+/* These need a module that is running. */
+static void cause_incident(modem_t *modem, const modem_rule_t *rule) {
+    switch (rule->fault) {
+    case MODEM_FAULT_RESTART:
+        modem->saved = modem_factory_settings;
+        modem_start(modem);
+        break;
+    case MODEM_FAULT_REBOOT:
+        modem_start(modem);
+        break;
+    case MODEM_FAULT_POWER_DOWN:
+        modem_announce(modem, "UNDER-VOLTAGE WARNNING");
+        modem_announce(modem, "UNDER-VOLTAGE POWER DOWN");
+        modem_stop(modem);
+        break;
+    case MODEM_FAULT_HANG:
+        modem->phase = MODEM_HUNG;
+        modem->call = MODEM_CALL_NONE;
+        break;
+    case MODEM_FAULT_NOISE:
+        put_noise(modem, rule->value);
+        break;
+    case MODEM_FAULT_STRAY_OK:
+        modem_announce(modem, "OK");
+        break;
+    case MODEM_FAULT_UNSOLICITED:
+        announce_unsolicited(modem, rule->value);
+        break;
+    case MODEM_FAULT_AT_PROMPT:
+        if (modem->phase == MODEM_IDLE) {
+            strcpy(modem->recipient, "+15555550199");
+            modem->line_length = 0;
+            modem->phase = MODEM_TEXT_ENTRY;
+        }
+        break;
+    case MODEM_FAULT_FIXED_BAUD:
+        modem->baud = modem->settings.baud = modem->saved.baud = rule->value;
+        break;
+    case MODEM_FAULT_OLD_CODING:
+        modem->settings.gsm_alphabet = modem->saved.gsm_alphabet = 1;
+        modem->settings.coding = modem->saved.coding = 8;
+        break;
+    case MODEM_FAULT_STORE_FULL:
+        fill_store(modem);
+        break;
+    case MODEM_FAULT_RING:
+        modem_ring(modem);
+        break;
+    default:
+        modem_end_call(modem, "NO CARRIER");
+    }
+}
+
+/* Applies the rules that are due. Returns the one that replaces the answer, if any. */
+const modem_rule_t *modem_strike(modem_t *modem, enum modem_trigger trigger) {
+    const modem_rule_t *replacement = NULL;
+    for (modem_rule_t *rule = modem->rules; rule < modem->rules + modem->rule_count; rule++) {
+        bool replaces = rule->fault >= MODEM_FAULT_ERROR;
+        if (!rule->times || rule->trigger != trigger || modem->now_ms < rule->from_ms ||
+            (replaces && replacement))
+            continue;
+        rule->times--;
+        char fault[4];
+        snprintf(fault, sizeof fault, "%d", rule->fault);
+        modem_report(modem, MODEM_REPORT_FAULT, "", fault);
+        if (replaces)
+            replacement = rule;
+        else if (rule->fault < MODEM_CONDITIONS)
+            begin_condition(modem, rule);
+        else if (modem->phase != MODEM_OFF)
+            cause_incident(modem, rule);
+    }
+    return replacement;
+}
+
+/* True if `rule` answered in the command's place. */
+bool modem_replace_answer(modem_t *modem, const modem_rule_t *rule, int error_base) {
+    int fault = rule ? rule->fault : MODEM_FAULT_COUNT;
+    if (fault == MODEM_FAULT_ERROR)
+        modem_conclude(modem, rule->value ? error_base + (int)rule->value : MODEM_ERROR, 500);
+    else if (fault == MODEM_FAULT_LONE_OK)
+        modem_conclude(modem, MODEM_OK, 500);
+    else if (fault == MODEM_FAULT_NO_REPLY)
+        modem_conclude(modem, MODEM_NO_RESULT, 0);
+    else
+        return false;
+    return true;
+}
+
+uint32_t modem_delay_ms(const modem_rule_t *rule, uint32_t usual_ms) {
+    return rule && rule->fault == MODEM_FAULT_SLOW ? rule->value * 1000 : usual_ms;
+}

@@ -1,0 +1,78 @@
+/* The inside of the emulated modem. Include modem.h. */
+#ifndef MODEM_STATE_H
+#define MODEM_STATE_H
+
+#define MODEM_LINE_SIZE 1100
+#define MODEM_NUMBER_SIZE 42
+#define MODEM_BODY_SIZE 281
+#define MODEM_OUTPUT_SIZE 2048
+#define MODEM_STORE_SLOTS 10
+#define MODEM_NETWORK_TEXTS 16
+
+typedef struct {
+    uint32_t baud; /* 0: autobaud */
+    uint8_t echo, cmee, cmgf, gsm_alphabet, coding, cnmi, csdh, clip, clcc, colp;
+} modem_settings_t;
+
+typedef struct {
+    bool used, read;
+    char number[MODEM_NUMBER_SIZE];
+    char body[MODEM_BODY_SIZE];
+} modem_sms_t;
+
+enum modem_phase {
+    MODEM_OFF,
+    MODEM_BOOTING,
+    MODEM_IDLE,
+    MODEM_WORKING, /* the answer is composed, and goes out at `due_ms` */
+    MODEM_TEXT_ENTRY,
+    MODEM_HUNG,
+    MODEM_SHUTTING_DOWN
+};
+
+/* As +CLCC numbers them. */
+enum modem_call {
+    MODEM_CALL_ACTIVE = 0,
+    MODEM_CALL_DIALLING = 2,
+    MODEM_CALL_RINGING = 3,
+    MODEM_CALL_INCOMING = 4,
+    MODEM_CALL_NONE = 6
+};
+
+typedef struct {
+    enum modem_model model;
+    modem_listener_t listener;
+    void *context;
+    uint32_t random, now_ms;
+
+    modem_rule_t rules[MODEM_MAX_RULES];
+    uint8_t rule_count;
+    uint32_t condition_until_ms[MODEM_CONDITIONS];
+
+    enum modem_phase phase, next_phase;
+    uint32_t due_ms, sim_ready_ms, registered_ms, key_since_ms;
+    uint8_t start_up_step;
+    bool key_held, key_spent, dial_pending;
+
+    modem_settings_t settings, saved;
+    uint32_t baud;
+    char line[MODEM_LINE_SIZE], answer[MODEM_OUTPUT_SIZE];
+    uint16_t line_length;
+    struct {
+        uint8_t byte;
+        uint32_t baud;
+    } output[MODEM_OUTPUT_SIZE];
+    uint16_t output_first, output_count;
+
+    char recipient[MODEM_NUMBER_SIZE];
+    uint8_t reference;
+    modem_sms_t store[MODEM_STORE_SLOTS], network[MODEM_NETWORK_TEXTS];
+    uint8_t network_count;
+
+    enum modem_call call;
+    char party[MODEM_NUMBER_SIZE];
+    const char *call_ending; /* NULL: the callee picks up */
+    uint32_t call_due_ms, ring_ms;
+} modem_t;
+
+#endif
