@@ -1,12 +1,15 @@
 #include "classify.h"
 
 #ifdef __AVR__
-#include <avr/pgmspace.h>
-#define READ(address) pgm_read_byte(address)
-#define READ_WORD(address) pgm_read_word(address)
+/* Reads a byte of flash and advances the pointer; pgm_read_byte(p++) takes three instructions. */
+#define NEXT(pointer)                                                                              \
+    __extension__({                                                                                \
+        uint8_t byte;                                                                              \
+        __asm__("lpm %0, Z+" : "=r"(byte), "+z"(pointer));                                         \
+        byte;                                                                                      \
+    })
 #else
-#define READ(address) (*(address))
-#define READ_WORD(address) ((uint16_t)((address)[0] | (address)[1] << 8))
+#define NEXT(pointer) (*(pointer)++)
 #endif
 
 #define KIND_FOREST 0
@@ -17,15 +20,21 @@
 /* Splits lie in level order with no pointers: the n-th child that is a split is split n, and the
  * n-th that is not is leaf n. So the walk counts the children of the splits that it passes. */
 static uint8_t find_leaf(const uint8_t *split, const uint8_t *features) {
-    uint8_t passed = 0, wanted = 0, children = 0;
-    for (;; split += 2, passed++) {
-        uint8_t head = READ(split);
+    uint8_t wanted = 0, children = 0;
+    for (uint8_t passed = 0;; passed++) {
+        uint8_t head = NEXT(split), threshold = NEXT(split);
         if (passed == wanted) {
-            uint8_t high = features[head & FEATURE_MASK] > READ(split + 1);
-            uint8_t earlier = (uint8_t)(children + (high && (head & LOW_IS_SPLIT)));
-            if (!(head & (high ? HIGH_IS_SPLIT : LOW_IS_SPLIT)))
-                return (uint8_t)(2 * passed + high - earlier);
-            wanted = (uint8_t)(earlier + 1);
+            uint8_t child = (uint8_t)(2 * passed), flags = head;
+            wanted = children;
+            if (features[head & FEATURE_MASK] > threshold) {
+                child++;
+                flags >>= 1; /* puts HIGH_IS_SPLIT in the place of LOW_IS_SPLIT */
+                if (head & LOW_IS_SPLIT)
+                    wanted++;
+            }
+            if (!(flags & LOW_IS_SPLIT))
+                return (uint8_t)(child - wanted);
+            wanted++;
         }
         if (head & LOW_IS_SPLIT)
             children++;
@@ -34,65 +43,83 @@ static uint8_t find_leaf(const uint8_t *split, const uint8_t *features) {
     }
 }
 
-static void weigh_forest(const uint8_t *body, const uint8_t *features, uint8_t class_count,
-                         uint32_t *weights) {
-    uint8_t tree_count = READ(body), leaf_bits = READ(body + 1);
-    const uint8_t *palette = body + 3;
-    const uint8_t *tree = palette + READ(body + 2) * class_count + class_count;
-    do {
-        uint8_t split_count = READ(tree);
-        uint16_t bit = split_count ? (uint16_t)(find_leaf(tree + 1, features) * leaf_bits) : 0;
-        const uint8_t *leaves = tree + 1 + 2 * split_count;
-        /* The byte after the last leaf may not exist, so read the two that end the field. */
-        uint16_t end = (uint16_t)(bit + leaf_bits - 1);
-        uint16_t pair = READ_WORD(leaves + end / 8 - 1);
-        uint8_t leaf = (uint8_t)((uint16_t)(pair << (~end & 7)) >> 8);
-        leaf >>= (uint8_t)(8 - leaf_bits);
-        const uint8_t *value = palette + leaf * class_count;
-        for (uint8_t c = 0; c < class_count; c++)
-            weights[c] += READ(value + c);
-        tree = leaves + (uint16_t)(split_count * leaf_bits + leaf_bits + 7) / 8;
-    } while (--tree_count);
+/* Each weigh_ function returns the divisor that turns its weights into scores. */
+static uint8_t weigh_forest(const uint8_t *body, const uint8_t *features, uint8_t class_count,
+                            uint16_t *weights) {
+    uint8_t tree_count = NEXT(body), leaf_bits = NEXT(body), last_value = NEXT(body);
+    const uint8_t *palette = body, *tree = palette + last_value * class_count + class_count;
+    for (uint8_t left = tree_count; left; left--) {
+        uint8_t split_count = NEXT(tree);
+        uint8_t leaf = split_count ? find_leaf(tree, features) : 0;
+        tree += 2 * split_count;
+        uint16_t first_bit = (uint16_t)(leaf * leaf_bits);
+        const uint8_t *at = tree + first_bit / 8;
+        tree += (uint16_t)(split_count * leaf_bits + (uint8_t)(leaf_bits + 7)) / 8;
+        uint8_t skipped = first_bit & 7;
+        uint16_t bits = NEXT(at);
+        if (at != tree)
+            bits |= (uint16_t)((uint16_t)NEXT(at) << 8);
+        at = palette + (uint8_t)((bits >> skipped) & ~(0xFFu << leaf_bits)) * class_count;
+        uint16_t *weight = weights;
+        for (uint8_t c = class_count; c; c--, weight++)
+            *weight = (uint16_t)(*weight + NEXT(at));
+    }
+    return tree_count;
 }
 
+#ifndef ECG_FORESTS_ONLY
 /* A cost is -log2 of a likelihood, in 1/256 bit. */
-static void weigh_bayes(const uint8_t *body, const uint8_t *features, uint8_t class_count,
-                        uint32_t *weights) {
-    uint8_t feature_count = READ(body);
-    const uint8_t *term = body + 1;
-    uint32_t least = UINT32_MAX;
+static uint16_t weigh_bayes(const uint8_t *body, const uint8_t *features, uint8_t class_count,
+                            uint16_t *weights) {
+    uint32_t costs[ECG_MAX_CLASSES], least = UINT32_MAX;
+    uint8_t feature_count = NEXT(body);
     for (uint8_t c = 0; c < class_count; c++) {
-        uint32_t cost = READ_WORD(term) | (uint32_t)READ_WORD(term + 2) << 16;
-        term += 4;
-        for (uint8_t f = 0; f < feature_count; f++, term += 5) {
-            uint16_t value = (uint16_t)((uint16_t)features[f] << 8), mean = READ_WORD(term);
+        uint32_t cost = 0;
+        for (uint8_t n = 4; n; n--)
+            cost = cost >> 8 | (uint32_t)NEXT(body) << 24;
+        for (uint8_t f = 0; f < feature_count; f++) {
+            uint16_t value = (uint16_t)((uint16_t)features[f] << 8);
+            uint16_t mean = NEXT(body);
+            mean |= (uint16_t)((uint16_t)NEXT(body) << 8);
+            uint16_t scale = NEXT(body);
+            scale |= (uint16_t)((uint16_t)NEXT(body) << 8);
             uint16_t distance = (uint16_t)(value > mean ? value - mean : mean - value);
-            uint32_t scaled = (uint32_t)distance * READ_WORD(term + 2) >> READ(term + 4);
-            uint16_t root = scaled > UINT16_MAX ? UINT16_MAX : (uint16_t)scaled;
+            uint32_t scaled = (uint32_t)distance * scale >> NEXT(body);
+            uint16_t root = scaled >> 16 ? UINT16_MAX : (uint16_t)scaled;
             cost += (uint32_t)root * root >> 8;
         }
-        weights[c] = cost;
+        costs[c] = cost;
         if (cost < least)
             least = cost;
     }
+    uint16_t total = 0;
     for (uint8_t c = 0; c < class_count; c++) {
-        uint32_t excess = weights[c] - least;
-        uint8_t fraction = (uint8_t)excess; /* a parabola gives 2^-fraction within 0.5 % */
-        uint8_t slope = (uint8_t)(172 - (fraction * 44 >> 8));
-        uint16_t power = (uint16_t)(UINT16_MAX - (uint16_t)fraction * slope);
-        weights[c] = excess < 16 * 256 ? (uint16_t)(power >> (uint8_t)(excess >> 8)) : 0;
+        uint32_t excess = costs[c] - least;
+        if (excess < 8 * 256) {
+            uint8_t fraction = (uint8_t)excess; /* a parabola gives 250 * 2^-fraction */
+            uint8_t slope = (uint8_t)(168 - (fraction * 43 >> 8));
+            uint8_t power = (uint8_t)(250 - ((uint16_t)fraction * slope >> 8));
+            power >>= (uint8_t)(excess >> 8);
+            weights[c] = (uint16_t)(power * 255u);
+            total = (uint16_t)(total + power);
+        }
     }
+    return total;
 }
+#endif
 
 void ecg_classify(const uint8_t *table, const uint8_t *features, uint8_t *scores) {
-    uint32_t weights[ECG_MAX_CLASSES] = {0}, total = 0;
-    uint8_t class_count = READ(table + 2);
-    if (READ(table + 1) == KIND_FOREST)
-        weigh_forest(table + 3, features, class_count, weights);
-    else
-        weigh_bayes(table + 3, features, class_count, weights);
-    for (uint8_t c = 0; c < class_count; c++)
-        total += weights[c];
-    for (uint8_t c = 0; c < class_count; c++)
-        scores[c] = (uint8_t)((weights[c] * 255 + total / 2) / total);
+    uint16_t weights[ECG_MAX_CLASSES] = {0};
+    table++; /* the version */
+#ifdef ECG_FORESTS_ONLY
+    table++;
+    uint8_t class_count = NEXT(table);
+    uint16_t divisor = weigh_forest(table, features, class_count, weights);
+#else
+    uint8_t kind = NEXT(table), class_count = NEXT(table);
+    uint16_t divisor = kind == KIND_FOREST ? weigh_forest(table, features, class_count, weights)
+                                           : weigh_bayes(table, features, class_count, weights);
+#endif
+    for (const uint16_t *weight = weights; class_count; class_count--)
+        *scores++ = (uint8_t)((uint16_t)(*weight++ + divisor / 2) / divisor);
 }

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgalert_codegen.palette import CERTAIN
 from ecgalert_codegen.table.bayes import Bayes, pack_bayes, unpack_bayes
 from ecgalert_codegen.table.forest import Forest, pack_forest, unpack_forest
 
@@ -66,6 +65,4 @@ def check(table: bytes, feature_count: int, class_count: int) -> None:
 
 def scores(table: bytes, features: NDArray[np.uint8]) -> NDArray[np.uint8]:
     """Class probabilities, with 255 for certain, for each row of features[row, feature]."""
-    weights = unpack(bytes(table)).weights(np.asarray(features, np.uint8))
-    total = weights.sum(axis=1, keepdims=True)
-    return ((weights * CERTAIN + total // 2) // total).astype(np.uint8)
+    return unpack(bytes(table)).scores(np.asarray(features, np.uint8)).astype(np.uint8)

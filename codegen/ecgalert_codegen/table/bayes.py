@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ecgalert_codegen.palette import CERTAIN
+
 ABSENT = 1 << 31  # the bias of a class that training never saw: above any sum of costs
 _MAX_SHIFT = 31
 _ROWS_AT_ONCE = 4096
@@ -26,18 +28,20 @@ class Bayes:
     shift: NDArray[np.int64]
     feature_count: int
 
-    def weights(self, features: NDArray[np.uint8]) -> NDArray[np.int64]:
-        """[row, class]: the joint likelihood, with 65,535 for the row's likeliest class."""
+    def scores(self, features: NDArray[np.uint8]) -> NDArray[np.int64]:
+        """[row, class]: the posterior probability."""
         if len(features) > _ROWS_AT_ONCE:
             parts = np.array_split(features, 2)
-            return np.concatenate([self.weights(part) for part in parts])
+            return np.concatenate([self.scores(part) for part in parts])
         values = features[:, None, : self.feature_count].astype(np.int64) << 8
         roots = np.minimum(np.abs(values - self.mean) * self.scale >> self.shift, 0xFFFF)
         costs = self.bias + (roots * roots >> 8).sum(axis=2)
         excess = costs - costs.min(axis=1, keepdims=True)
         fraction = excess & 0xFF
-        power = 0xFFFF - fraction * (172 - (fraction * 44 >> 8))  # 2**-x on [0, 1), within 0.5 %
-        return power >> np.minimum(excess >> 8, 16)
+        parabola = 250 - (fraction * (168 - (fraction * 43 >> 8)) >> 8)  # 250 * 2**-x on [0, 1)
+        likelihood = parabola >> np.minimum(excess >> 8, 8)
+        total = likelihood.sum(axis=1, keepdims=True)
+        return (likelihood * CERTAIN + total // 2) // total
 
 
 def read_gaussians(estimator: Any) -> tuple[NDArray[np.float64], ...]:

@@ -27,8 +27,11 @@ class Forest:
     palette: NDArray[np.int64]  # [leaf value, class]
     feature_count: int
 
-    def weights(self, features: NDArray[np.uint8]) -> NDArray[np.int64]:
-        """[row, class]: the sum of the leaves that the row reaches."""
+    def scores(self, features: NDArray[np.uint8]) -> NDArray[np.int64]:
+        """[row, class]: the mean of the leaves that the row reaches."""
+        return (self._sums(features) + len(self.trees) // 2) // len(self.trees)
+
+    def _sums(self, features: NDArray[np.uint8]) -> NDArray[np.int64]:
         if 0 < len(features) <= _FEW_ROWS:
             leaves = [[leaf_of(tree, row) for tree in self.trees] for row in features.tolist()]
             return self.palette.take(leaves, axis=0).sum(axis=1)
@@ -85,8 +88,6 @@ def unpack_forest(body: bytes, class_count: int) -> Forest:
     if not tree_count or not 1 <= leaf_bits <= 8:
         raise ValueError(f"the table has {tree_count} trees, with leaves of {leaf_bits} bits")
     palette = np.array([list(take(class_count)) for _ in range(last_value + 1)], np.int64)
-    if not palette.any(axis=1).all():
-        raise ValueError("a leaf value in the table allows no class")
     trees, feature_count = [], 0
     for _ in range(tree_count):
         split_count = take(1)[0]
