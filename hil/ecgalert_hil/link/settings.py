@@ -1,0 +1,109 @@
+"""A board's settings: checked, and packed as the firmware stores them."""
+
+import re
+import struct
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from anyascii import anyascii
+
+from ecgalert_hil.link.messages import alarm_names
+from ecgalert_trainer.errors import UserError
+from ecgalert_trainer.events import ALARM_KINDS, DEFAULT_LIMITS
+from ecgalert_trainer.headers import c_defines
+
+RECORDS = c_defines("device/records.h")
+MAX_CONTACTS = RECORDS["SETTINGS_CONTACTS"]
+_NUMBER_SIZE = RECORDS["SETTINGS_NUMBER_SIZE"]
+TEXT_SIZES = {
+    "patient_id": RECORDS["SETTINGS_ID_SIZE"],
+    "patient_name": RECORDS["SETTINGS_NAME_SIZE"],
+    "bed": RECORDS["SETTINGS_BED_SIZE"],
+}
+_TEXT_FIELDS = [_NUMBER_SIZE] * MAX_CONTACTS + list(TEXT_SIZES.values())
+_LAYOUT = struct.Struct(f"<H{len(DEFAULT_LIMITS)}s" + "".join(f"{size}s" for size in _TEXT_FIELDS))
+
+# Outside these an alarm would sound all the time or never. The others take any byte but 0.
+_LIMIT_RANGES = {
+    "asystole_s": (2, 30),
+    "vf_s": (4, 30),
+    "vt_beats": (3, 255),
+    "vt_bpm": (60, 250),
+    "tachy_bpm": (60, 250),
+    "brady_bpm": (20, 100),
+    "svt_bpm": (100, 250),
+    "ischemia_uv": (30, 255),
+}
+# In an SMS these take two places, or do not exist.
+_STAND_INS = str.maketrans("[]{}\\|^~`", "()()//--'")
+
+
+def limit_range(name: str) -> tuple[int, int]:
+    return _LIMIT_RANGES.get(name, (1, 255))
+
+
+def phone_number(text: str) -> str:
+    """`text` without the spaces, dots, hyphens and brackets that people write in numbers."""
+    number = re.sub(r"[ .()\-\u00a0]", "", text)
+    if not re.fullmatch(rf"\+?[0-9]{{3,{_NUMBER_SIZE - 1}}}", number):
+        raise UserError(
+            f"{text!r} is not a phone number. Give + and up to {_NUMBER_SIZE - 1} digits, "
+            "as in +15555550100."
+        )
+    return number
+
+
+def sms_text(text: str) -> str:
+    """`text` in the letters that every phone shows: accents go, control characters are spaces."""
+    spaced = "".join(character if character.isprintable() else " " for character in text)
+    return " ".join(anyascii(spaced).translate(_STAND_INS).split())
+
+
+@dataclass(frozen=True)
+class Settings:
+    contacts: tuple[str, ...] = ()
+    patient_id: str = ""
+    patient_name: str = ""
+    bed: str = ""
+    enabled: tuple[str, ...] = ALARM_KINDS
+    limits: Mapping[str, int] = field(default_factory=DEFAULT_LIMITS.copy)
+
+    def check(self) -> None:
+        """Raise UserError for anything that the board could not store or sensibly use."""
+        if len(self.contacts) > MAX_CONTACTS:
+            raise UserError(f"The board holds {MAX_CONTACTS} contacts, not {len(self.contacts)}.")
+        if len(set(self.contacts)) < len(self.contacts):
+            raise UserError("A contact is listed twice. Give each number once.")
+        for name, size in TEXT_SIZES.items():
+            if len(text := getattr(self, name)) > size:
+                raise UserError(
+                    f"{name.replace('_', ' ')} {text!r} has {len(text)} characters, and the board "
+                    f"holds {size}. Shorten it."
+                )
+        for name, value in self.limits.items():
+            lowest, highest = limit_range(name)
+            if not lowest <= value <= highest:
+                raise UserError(f"{name} is {value}. Choose from {lowest} to {highest}.")
+        if self.limits["brady_bpm"] >= self.limits["tachy_bpm"]:
+            raise UserError("brady_bpm must be below tachy_bpm, or every heart rate is an alarm.")
+
+    def pack(self) -> bytes:
+        self.check()
+        contacts = [*self.contacts, *[""] * (MAX_CONTACTS - len(self.contacts))]
+        texts = contacts + [getattr(self, name) for name in TEXT_SIZES]
+        return _LAYOUT.pack(
+            sum(1 << ALARM_KINDS.index(kind) for kind in set(self.enabled)),
+            bytes(self.limits[name] for name in DEFAULT_LIMITS),
+            *(text.encode("ascii", "replace") for text in texts),
+        )
+
+    @classmethod
+    def unpack(cls, data: bytes) -> "Settings":
+        enabled, limits, *fields = _LAYOUT.unpack_from(data)
+        texts = [sms_text(raw.partition(b"\0")[0].decode("latin-1")) for raw in fields]
+        return cls(
+            contacts=tuple(filter(None, texts[:MAX_CONTACTS])),
+            enabled=alarm_names(enabled),
+            limits=dict(zip(DEFAULT_LIMITS, limits, strict=True)),
+            **dict(zip(TEXT_SIZES, texts[MAX_CONTACTS:], strict=True)),
+        )

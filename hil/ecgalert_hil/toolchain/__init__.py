@@ -1,0 +1,1 @@
+"""From a model to a sketch, a flash image and a programmed board."""
