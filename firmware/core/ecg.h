@@ -2,7 +2,13 @@
 #ifndef ECG_H
 #define ECG_H
 
+#include "af.h"
+#include "detector.h"
 #include "events.h"
+#include "peaks.h"
+#include "rhythm.h"
+#include "st.h"
+#include "window.h"
 
 enum ecg_classifier {
     ECG_CLASSIFIER_BEAT,
@@ -18,9 +24,32 @@ typedef struct {
     void *context;
 } ecg_config_t;
 
+/* All of the core's state. Only the core reads or writes its members. */
 typedef struct {
     ecg_config_t config;
-    uint8_t state[960];
+    uint16_t now;        /* samples; wraps every four minutes */
+    uint16_t silence;    /* samples since the last beat or gap in the signal */
+    uint16_t gap_weight; /* rises while samples are missing, falls while they come */
+    uint16_t last_beat;  /* time of the last beat that the classifier let stand */
+    bool has_last_beat;
+    bool unbroken; /* no samples went missing since the last detection */
+    uint16_t alarms;
+    uint8_t shown_rhythm;
+    uint8_t phase;       /* trace points into the second */
+    uint8_t warm_up;     /* trace points since the input came alive, up to 255 */
+    uint8_t uptime_s;    /* seconds of unbroken signal, up to 255 */
+    uint8_t since_match; /* seconds since a dominant beat */
+    uint8_t vf_s, af_s, ischemia_s, noise_s; /* for how long each has lasted */
+    ecg_peaks_t peaks;
+    ecg_st_t st;
+    ecg_input_t input;
+    ecg_rhythm_t rhythm;
+    ecg_af_t af;
+    ecg_detector_t detector;
+    ecg_templates_t templates;
+    ecg_beats_t beats;
+    ecg_window_t window;
+    ecg_trace_t trace;
 } ecg_t;
 
 /* Forget the wearer and start again. `config` is copied. */

@@ -1,0 +1,97 @@
+#include "detector.h"
+
+#include "events.h"
+#include "fixed.h"
+#include "tuning.h"
+
+#define LONGEST_GAP (20 * ECG_SAMPLE_RATE) /* keeps last_time clear of the clock's wrap */
+
+static int16_t positive(int16_t value) {
+    return value < 0 ? 0 : value;
+}
+
+static int16_t threshold(const ecg_detector_t *detector) {
+    int16_t clear = (int16_t)(detector->level - ECG_THRESHOLD_DROP);
+    return (int16_t)(clear +
+                     ((positive(detector->noise + ECG_NOISE_HEADROOM - clear) * ECG_NOISE_WEIGHT) >>
+                      4));
+}
+
+void ecg_detector_init(ecg_detector_t *detector) {
+    detector->interval = ECG_FIRST_INTERVAL;
+}
+
+void ecg_detector_calibrate(ecg_detector_t *detector, uint16_t strength) {
+    int16_t level = ecg_log(strength);
+    if (level > detector->level) {
+        detector->level = detector->last_level = level;
+        detector->noise = (int16_t)(level - 3 * ECG_OCTAVE);
+    }
+}
+
+bool ecg_detector_considers(const ecg_detector_t *detector, uint16_t strength) {
+    return strength >= ECG_WEAKEST_BEAT && ecg_log(strength) >= detector->level - ECG_CONSIDER_DROP;
+}
+
+int16_t ecg_detector_margin(const ecg_detector_t *detector, const ecg_beat_t *beat) {
+    const uint8_t *traits = beat->shape.traits;
+    int16_t gap = (int16_t)(beat->time - detector->last_time);
+    if (gap < ECG_REFRACTORY)
+        return -8 * ECG_OCTAVE;
+    int16_t level = ecg_log(beat->strength);
+    int16_t margin = (int16_t)(level - threshold(detector));
+    margin +=
+        (positive(ECG_LIKENESS_DISTANCE - traits[ECG_TRAIT_DISTANCE]) * ECG_LIKENESS_WEIGHT) >> 4;
+    margin -= (positive(traits[ECG_TRAIT_CLUTTER] - ECG_CLUTTER_FREE) * ECG_CLUTTER_WEIGHT) >> 4;
+    int16_t earliness = (int16_t)(ecg_log(detector->interval) - ecg_log((uint16_t)gap));
+    margin -= (positive(earliness - ECG_EARLY_FREE) * ECG_EARLY_WEIGHT) >> 4;
+    if (gap < ECG_T_WAVE_GAP + (int16_t)(detector->interval >> 3)) /* may be the last beat's T */
+        margin -=
+            (positive(detector->last_level - level - ECG_T_WAVE_FREE) * ECG_T_WAVE_WEIGHT) >> 4;
+    return margin;
+}
+
+void ecg_detector_accept(ecg_detector_t *detector, const ecg_beat_t *beat) {
+    int16_t gap = (int16_t)(beat->time - detector->last_time);
+    int16_t rise = (int16_t)((detector->last_level = ecg_log(beat->strength)) - detector->level);
+    detector->level += ecg_step(rise, rise > 0 ? ECG_LEVEL_RISE : ECG_LEVEL_FALL);
+    detector->interval +=
+        (uint16_t)ecg_step((int16_t)(gap - (int16_t)detector->interval), ECG_INTERVAL_STEP);
+    if (detector->interval > ECG_LONGEST_INTERVAL)
+        detector->interval = ECG_LONGEST_INTERVAL;
+    detector->last_time = beat->time;
+    detector->has_spare = false;
+}
+
+void ecg_detector_reject(ecg_detector_t *detector, uint16_t strength, const ecg_beat_t *beat,
+                         int16_t margin) {
+    int16_t rise = (int16_t)(ecg_log(strength) - detector->noise);
+    detector->noise += ecg_step(rise, rise > 0 ? ECG_NOISE_RISE : ECG_NOISE_FALL);
+    if (beat && margin >= -ECG_SPARE_MARGIN &&
+        (!detector->has_spare || margin > detector->spare_margin)) {
+        detector->spare = *beat;
+        detector->spare_margin = margin;
+        detector->has_spare = true;
+    }
+}
+
+bool ecg_detector_wants_spare(const ecg_detector_t *detector, uint16_t time) {
+    return detector->has_spare && (int16_t)(time - detector->spare.time) >= ECG_SPARE_CLEARANCE &&
+           (uint16_t)(time - detector->last_time) > (detector->interval * ECG_SPARE_GAP) >> 4;
+}
+
+void ecg_detector_second(ecg_detector_t *detector, const ecg_template_t *dominant, uint16_t now) {
+    uint16_t gap = (uint16_t)(now - detector->last_time);
+    if (gap > LONGEST_GAP)
+        detector->last_time = (uint16_t)(now - LONGEST_GAP);
+    if (gap < ECG_FADE_GAP + detector->interval)
+        return;
+    /* A well-known beat sets a floor, or lone P waves would soon pass for beats. */
+    int16_t floor = 0;
+    if (dominant->weight >= ECG_TEMPLATE_TRUSTED && gap < LONGEST_GAP)
+        floor = (int16_t)(4 * dominant->shape.traits[ECG_TRAIT_STRENGTH] - ECG_FADE_DEPTH);
+    if (detector->level > floor)
+        detector->level = (int16_t)(floor + positive(detector->level - ECG_FADE_STEP - floor));
+    if (detector->noise > detector->level - ECG_OCTAVE)
+        detector->noise = (int16_t)(detector->level - ECG_OCTAVE);
+}

@@ -1,0 +1,47 @@
+/* Small fixed-point helpers. Ratios are differences of logarithms, which spares divisions. */
+#ifndef ECG_FIXED_H
+#define ECG_FIXED_H
+
+#include <stdint.h>
+
+#define ECG_OCTAVE 64 /* logarithm units in a factor of two */
+
+/* 64 * log2(value), within one unit; 0 for 0. */
+int16_t ecg_log(uint16_t value);
+
+/* `value`, held within 0..255. */
+uint8_t ecg_byte(int16_t value);
+
+/* A signed difference as a feature: 128 means none. */
+uint8_t ecg_centred(int16_t difference);
+
+/* a / b as a feature: 128 when equal, 32 more for each doubling. */
+uint8_t ecg_ratio(uint16_t a, uint16_t b);
+
+/* The step that moves an estimate towards a reading `error` away: a quarter of the way, at least
+ * 1 and at most `limit`. The limit makes the estimate a running median, deaf to outliers. */
+int16_t ecg_step(int16_t error, uint8_t limit);
+
+/* Move `*mean` by 1 / 2^shift of the way to `value`, and at least 1. */
+void ecg_smooth(uint8_t *mean, uint8_t value, uint8_t shift);
+
+/* The value at place `rank` (from 0) if the `count` values were sorted. */
+uint8_t ecg_ranked(const uint8_t *values, uint8_t count, uint8_t rank);
+
+/* Put `value` first in a history of `count` bytes; the oldest falls out. */
+void ecg_remember(uint8_t *history, uint8_t count, uint8_t value);
+
+static inline uint16_t ecg_abs(int16_t value) {
+    return (uint16_t)(value < 0 ? -value : value);
+}
+
+static inline uint8_t ecg_apart(uint8_t a, uint8_t b) {
+    return (uint8_t)(a > b ? a - b : b - a);
+}
+
+static inline void ecg_count_up(uint8_t *counter) {
+    if (*counter != UINT8_MAX)
+        ++*counter;
+}
+
+#endif

@@ -1,0 +1,36 @@
+/* From raw samples to the trace: a second of hum-free ECG at 125 Hz, in units of 2 uV. */
+#ifndef ECG_INPUT_H
+#define ECG_INPUT_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#define ECG_TRACE_RATE 125
+#define ECG_TRACE_POINTS 128
+#define ECG_TRACE_DELAY 3 /* samples by which the low-pass delays the trace */
+
+typedef struct {
+    uint8_t newest; /* index into points */
+    int16_t points[ECG_TRACE_POINTS];
+} ecg_trace_t;
+
+typedef struct {
+    int16_t offset;  /* counts taken off the input, to keep it within ECG_INPUT_RANGE */
+    int16_t anchor;  /* the value at which the input may be stuck */
+    uint8_t stuck;   /* samples spent at the anchor */
+    uint8_t missing; /* samples in a row that were absent or railed */
+    bool started;    /* a sample has come */
+    bool live;       /* the input has moved since */
+    bool odd;        /* a trace point is due with every second sample */
+    int16_t taps[8]; /* newest first */
+} ecg_input_t;
+
+/* Take a sample. Returns true when it added a point to `trace`. */
+bool ecg_input_push(ecg_input_t *input, ecg_trace_t *trace, int16_t sample);
+
+/* The trace `age` points ago; within +-8000. */
+static inline int16_t ecg_trace_at(const ecg_trace_t *trace, uint8_t age) {
+    return trace->points[(uint8_t)(trace->newest - age) & (ECG_TRACE_POINTS - 1)];
+}
+
+#endif

@@ -1,0 +1,27 @@
+#include "peaks.h"
+
+#include "fixed.h"
+#include "tuning.h"
+
+/* A second difference: blind to wander, and most sensitive near 13 Hz. */
+static uint16_t curvature(const ecg_trace_t *trace, uint8_t age) {
+    int16_t middle = ecg_trace_at(trace, age + ECG_CURVE_POINTS);
+    uint16_t size = ecg_abs((int16_t)(2 * middle - ecg_trace_at(trace, age) -
+                                      ecg_trace_at(trace, age + 2 * ECG_CURVE_POINTS)));
+    return size >> 3;
+}
+
+uint16_t ecg_peaks_push(ecg_peaks_t *peaks, const ecg_trace_t *trace) {
+    uint16_t before = peaks->envelope;
+    peaks->sum += (uint16_t)(curvature(trace, 0) - curvature(trace, ECG_ENVELOPE_POINTS));
+    peaks->envelope = (uint16_t)((before >> 1) + (peaks->sum >> 1));
+    if (peaks->envelope > before && peaks->envelope > peaks->height) {
+        peaks->height = peaks->envelope;
+        peaks->age = 0;
+    } else if (peaks->height && ++peaks->age >= ECG_PEAK_HOLD) {
+        uint16_t height = peaks->height;
+        peaks->height = 0;
+        return height;
+    }
+    return 0;
+}

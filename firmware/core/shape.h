@@ -1,0 +1,47 @@
+/* Measures one candidate beat on the trace, in ways that depend on neither gain nor polarity. */
+#ifndef ECG_SHAPE_H
+#define ECG_SHAPE_H
+
+#include "input.h"
+
+#define ECG_QRS_POINTS 24 /* 8 ms apart, around the middle of the QRS */
+#define ECG_P_POINTS 11   /* 16 ms apart, before it */
+
+enum ecg_trait {
+    ECG_TRAIT_DISTANCE,   /* from the dominant QRS */
+    ECG_TRAIT_P_DISTANCE, /* from the dominant P wave */
+    ECG_TRAIT_WIDTH,      /* area over height */
+    ECG_TRAIT_SHARPNESS,  /* steepest slope over area */
+    ECG_TRAIT_D2,         /* wavelet detail, 16-31 Hz, over area */
+    ECG_TRAIT_D3,         /* 8-16 Hz */
+    ECG_TRAIT_A3,         /* below 8 Hz */
+    ECG_TRAIT_T_WAVE,     /* level 200 ms after the QRS, signed as the R peak */
+    ECG_TRAIT_CLUTTER,    /* curvature around the QRS over that within */
+    ECG_TRAIT_P_SIZE,
+    ECG_TRAIT_AREA,     /* logarithmic, 16 for a doubling; means something only by comparison */
+    ECG_TRAIT_STRENGTH, /* the envelope's peak; the same */
+    ECG_TRAIT_COUNT
+};
+
+typedef struct {
+    uint8_t traits[ECG_TRAIT_COUNT];
+    int8_t qrs[ECG_QRS_POINTS]; /* less its trend, and scaled to a fixed area */
+    int8_t p[ECG_P_POINTS];     /* less its trend, on a multiple of that scale */
+} ecg_shape_t;
+
+typedef struct {
+    uint16_t time;     /* of the middle of the QRS, on the core's wrapping sample clock */
+    uint16_t strength; /* the envelope's peak */
+    int16_t st_level;  /* trace units */
+    int8_t peak;       /* samples from the middle to the R peak */
+    ecg_shape_t shape;
+} ecg_beat_t;
+
+/* Measure the peak that ecg_peaks_push has just returned, aligned to the `dominant` shape. */
+void ecg_shape_measure(ecg_beat_t *beat, const ecg_trace_t *trace, const ecg_shape_t *dominant,
+                       uint16_t strength, uint16_t now);
+
+/* 0 for equal waves; about 100 for unrelated QRS complexes. */
+uint8_t ecg_shape_distance(const int8_t *a, const int8_t *b, uint8_t points);
+
+#endif

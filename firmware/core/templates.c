@@ -1,0 +1,67 @@
+#include "templates.h"
+
+#include "fixed.h"
+#include "tuning.h"
+
+static void blend_wave(int8_t *wave, const int8_t *reading, uint8_t points, uint8_t limit) {
+    for (uint8_t i = 0; i < points; i++)
+        wave[i] = (int8_t)(wave[i] + ecg_step((int16_t)(reading[i] - wave[i]), limit));
+}
+
+static void blend(ecg_template_t *known, const ecg_shape_t *shape) {
+    ecg_shape_t *mean = &known->shape;
+    uint8_t limit = known->weight < ECG_TEMPLATE_YOUNG ? 16 : 1;
+    blend_wave(mean->qrs, shape->qrs, ECG_QRS_POINTS, limit);
+    blend_wave(mean->p, shape->p, ECG_P_POINTS, limit);
+    for (uint8_t i = 0; i < ECG_TRAIT_COUNT; i++)
+        mean->traits[i] += (uint8_t)ecg_step((int16_t)(shape->traits[i] - mean->traits[i]), limit);
+}
+
+static void reweigh(ecg_template_t *known, int8_t change) {
+    uint8_t weight = ecg_byte((int16_t)(known->weight + change));
+    known->weight = weight > ECG_TEMPLATE_FULL ? ECG_TEMPLATE_FULL : weight;
+}
+
+static void swap(ecg_templates_t *templates) {
+    uint8_t *a = (uint8_t *)&templates->dominant, *b = (uint8_t *)&templates->rival;
+    for (uint8_t i = 0; i < sizeof(ecg_template_t); i++) {
+        uint8_t kept = a[i];
+        a[i] = b[i];
+        b[i] = kept;
+    }
+    templates->dominant.shape.traits[ECG_TRAIT_DISTANCE] = ECG_USUAL_DISTANCE;
+    templates->dominant.shape.traits[ECG_TRAIT_P_DISTANCE] = ECG_USUAL_DISTANCE;
+}
+
+bool ecg_templates_match(const ecg_templates_t *templates, const ecg_shape_t *shape) {
+    uint8_t usual = templates->dominant.shape.traits[ECG_TRAIT_DISTANCE];
+    return shape->traits[ECG_TRAIT_DISTANCE] < ECG_MATCH_DISTANCE + (usual >> 1);
+}
+
+void ecg_templates_learn(ecg_templates_t *templates, const ecg_shape_t *shape, bool early) {
+    ecg_template_t *dominant = &templates->dominant, *rival = &templates->rival;
+    if (ecg_templates_match(templates, shape)) {
+        blend(dominant, shape);
+        reweigh(dominant, early ? 0 : 2);
+        reweigh(rival, -1);
+        return;
+    }
+    if (ecg_shape_distance(shape->qrs, rival->shape.qrs, ECG_QRS_POINTS) < ECG_RIVAL_DISTANCE) {
+        /* Conducted beats are sharper than ventricular ones, so a sharper rival wins sooner. */
+        bool sharper = rival->shape.traits[ECG_TRAIT_SHARPNESS] >
+                       dominant->shape.traits[ECG_TRAIT_SHARPNESS] + ECG_SHARPER_BY;
+        blend(rival, shape);
+        if (sharper || !early || rival->weight < ECG_TEMPLATE_YOUNG) {
+            reweigh(rival, sharper ? 4 : 2);
+            if (sharper || !early)
+                reweigh(dominant, sharper ? -3 : -1);
+        }
+    } else if (rival->weight > 1) {
+        reweigh(rival, -1);
+    } else {
+        rival->shape = *shape;
+        rival->weight = 1;
+    }
+    if (rival->weight > dominant->weight)
+        swap(templates);
+}

@@ -1,0 +1,22 @@
+/* Learns the wearer's dominant beat, and the commonest other one in case that should take over. */
+#ifndef ECG_TEMPLATES_H
+#define ECG_TEMPLATES_H
+
+#include "shape.h"
+
+typedef struct {
+    uint8_t weight; /* recent beats in its favour */
+    ecg_shape_t shape;
+} ecg_template_t;
+
+typedef struct {
+    ecg_template_t dominant, rival;
+} ecg_templates_t;
+
+/* Learn from a beat. An `early` one cannot help the rival to take over. */
+void ecg_templates_learn(ecg_templates_t *templates, const ecg_shape_t *shape, bool early);
+
+/* Whether a beat has the dominant shape, allowing for how much such beats vary. */
+bool ecg_templates_match(const ecg_templates_t *templates, const ecg_shape_t *shape);
+
+#endif

@@ -1,0 +1,173 @@
+#include "window.h"
+
+#include "fixed.h"
+#include "tuning.h"
+
+#define SLOW_LEVEL 1   /* the level, from 0, whose approximation is the slow wave */
+#define SHORT_LAGS 16  /* slow points: periods to 0.5 s are flutter or tachycardia */
+#define LONGEST_LAG 45 /* 1.4 s */
+#define LAG_POINTS (ECG_SLOW_POINTS - LONGEST_LAG)
+
+static void push_slow(ecg_window_t *window, int16_t value) {
+    int16_t wave = (int16_t)(value - window->baseline); /* a high-pass at about 1.4 Hz */
+    window->baseline += wave >> 2;
+    for (wave >>= window->slow_shift; ecg_abs(wave) > 127; wave >>= 1) {
+        window->slow_shift++;
+        for (uint8_t i = 0; i < ECG_SLOW_POINTS; i++)
+            window->slow[i] >>= 1;
+    }
+    ecg_remember((uint8_t *)window->slow, ECG_SLOW_POINTS, (uint8_t)wave);
+}
+
+void ecg_window_push(ecg_window_t *window, int16_t point) {
+    int16_t detail;
+    for (uint8_t level = 0;
+         level < ECG_WINDOW_LEVELS && ecg_wavelet_push(&window->levels[level], &point, &detail);
+         level++) {
+        uint16_t sum = window->band_sums[level] + ecg_abs(detail);
+        window->band_sums[level] = sum < window->band_sums[level] ? UINT16_MAX : sum;
+        if (level == SLOW_LEVEL)
+            push_slow(window, point);
+    }
+}
+
+void ecg_window_note_beat(ecg_window_t *window, uint8_t distance) {
+    uint8_t inverted = UINT8_MAX - distance;
+    if (inverted > window->least_distance)
+        window->least_distance = inverted;
+}
+
+static void keep(ecg_window_t *window, uint8_t measure, uint8_t value) {
+    ecg_remember(window->seconds[measure], ECG_WINDOW_SECONDS, value);
+}
+
+static void keep_log(ecg_window_t *window, uint8_t measure, uint16_t value) {
+    keep(window, measure, ecg_byte(ecg_log(value) >> 2));
+}
+
+static uint16_t slope(const ecg_trace_t *trace, uint8_t age) {
+    return ecg_abs((int16_t)(ecg_trace_at(trace, age) - ecg_trace_at(trace, age + 1)));
+}
+
+static void close_second(ecg_window_t *window, const ecg_trace_t *trace) {
+    uint16_t steepest = 0;
+    uint32_t sum = 0;
+    uint8_t calm = 0;
+    for (uint8_t age = 0; age < ECG_TRACE_RATE; age++) {
+        uint16_t size = slope(trace, age);
+        sum += size;
+        if (size > steepest)
+            steepest = size;
+    }
+    for (uint8_t age = 0; age < ECG_TRACE_RATE; age++)
+        if (slope(trace, age) <= steepest >> 3)
+            calm++;
+    for (uint8_t level = 0; level < ECG_WINDOW_LEVELS; level++) {
+        keep_log(window, level, window->band_sums[level]);
+        window->band_sums[level] = 0;
+    }
+    keep_log(window, ECG_SECOND_SLOPE, (uint16_t)(sum >> 4));
+    keep_log(window, ECG_SECOND_STEEPEST, steepest);
+    keep(window, ECG_SECOND_CALM, calm);
+    keep(window, ECG_SECOND_DISTANCE, (uint8_t)~window->least_distance);
+    window->least_distance = 0;
+}
+
+static int16_t total(const ecg_window_t *window, uint8_t measure) {
+    const uint8_t *values = window->seconds[measure];
+    return (int16_t)(values[0] + values[1] + values[2] + values[3]);
+}
+
+static uint8_t ranked(const ecg_window_t *window, uint8_t measure, uint8_t rank) {
+    return ecg_ranked(window->seconds[measure], ECG_WINDOW_SECONDS, rank);
+}
+
+static void describe_seconds(const ecg_window_t *window, uint8_t beat_strength, uint8_t *features) {
+    int16_t mean_slope = total(window, ECG_SECOND_SLOPE);
+    int16_t steepest = total(window, ECG_SECOND_STEEPEST);
+    for (uint8_t level = 0; level < ECG_WINDOW_LEVELS; level++)
+        features[ECG_WF_D1 + level] = ecg_centred((total(window, level) - mean_slope) >> 1);
+    features[ECG_WF_CREST] = ecg_centred(steepest - mean_slope);
+    features[ECG_WF_CALM] = (uint8_t)(total(window, ECG_SECOND_CALM) >> 1);
+    features[ECG_WF_CALM_MOST] = ranked(window, ECG_SECOND_CALM, 3);
+    features[ECG_WF_CALM_LEAST] = ranked(window, ECG_SECOND_CALM, 0);
+    features[ECG_WF_SLOPE_SPREAD] =
+        ranked(window, ECG_SECOND_SLOPE, 3) - ranked(window, ECG_SECOND_SLOPE, 0);
+    features[ECG_WF_STEEPEST_TO_BEAT] = ecg_centred((steepest >> 2) - beat_strength);
+    features[ECG_WF_SLOPE_TO_BEAT] = ecg_centred((mean_slope >> 2) - beat_strength);
+    features[ECG_WF_LEAST_DISTANCE] = ranked(window, ECG_SECOND_DISTANCE, 1);
+}
+
+static void describe_slow_wave(ecg_window_t *window, uint8_t *features) {
+    int8_t *slow = window->slow;
+    uint16_t area = 0, rises = 0, travel = 0;
+    uint8_t height = 0, duty = 0, crossings = 0;
+    for (uint8_t i = 0; i < ECG_SLOW_POINTS; i++) {
+        uint8_t size = (uint8_t)ecg_abs(slow[i]);
+        area += size;
+        if (size > height)
+            height = size;
+    }
+    for (uint8_t i = 1; i < ECG_SLOW_POINTS; i++) {
+        travel += ecg_abs((int16_t)(slow[i] - slow[i - 1]));
+        if (slow[i] > slow[i - 1])
+            rises++;
+        else if (slow[i] < slow[i - 1])
+            rises--;
+        if (ecg_abs(slow[i]) > area >> 8)
+            duty++;
+        if ((slow[i] ^ slow[i - 1]) < 0)
+            crossings++;
+    }
+    features[ECG_WF_DUTY] = duty;
+    features[ECG_WF_FILL] = ecg_ratio(area, height * 32u);
+    features[ECG_WF_CROSSINGS] = crossings;
+    features[ECG_WF_FREQUENCY] = ecg_ratio(travel, area);
+    features[ECG_WF_SKEW] = (uint8_t)ecg_abs((int16_t)rises);
+    if (height < 64 && window->slow_shift) { /* the signal has shrunk: use the bits again */
+        window->slow_shift--;
+        for (uint8_t i = 0; i < ECG_SLOW_POINTS; i++)
+            slow[i] = (int8_t)(slow[i] * 2);
+    }
+}
+
+/* Compares the slow wave with itself at each lag. A sine half a period apart cancels ("leak"). */
+static void describe_periods(const int8_t *slow, uint8_t *features) {
+    uint8_t most_opposed = UINT8_MAX, most_alike[2] = {0, 0}, period = 0;
+    for (uint8_t lag = 2; lag <= LONGEST_LAG; lag++) {
+        uint16_t together = 1, apart = 1;
+        for (uint8_t i = 0; i < LAG_POINTS; i++) {
+            together += ecg_abs((int16_t)(slow[i] + slow[i + lag]));
+            apart += ecg_abs((int16_t)(slow[i] - slow[i + lag]));
+        }
+        uint8_t likeness = ecg_ratio(together, apart);
+        bool is_long = lag > SHORT_LAGS;
+        if (!is_long && likeness < most_opposed)
+            most_opposed = likeness;
+        if (lag > 2 && likeness > most_alike[is_long]) {
+            most_alike[is_long] = likeness;
+            if (!is_long)
+                period = lag;
+        }
+    }
+    features[ECG_WF_LEAK] = most_opposed;
+    features[ECG_WF_PERIODICITY] = most_alike[0];
+    features[ECG_WF_PERIOD] = period;
+    features[ECG_WF_LONG_PERIODICITY] = ecg_centred((int16_t)(most_alike[1] - most_alike[0]));
+}
+
+void ecg_window_second(ecg_window_t *window, const ecg_trace_t *trace, const ecg_recent_t *recent,
+                       uint8_t beat_strength, uint8_t *features) {
+    close_second(window, trace);
+    describe_seconds(window, beat_strength, features);
+    describe_periods(window->slow, features);
+    describe_slow_wave(window, features);
+    features[ECG_WF_RR] = ecg_ranked(recent->rr, ECG_RECENT_BEATS, ECG_RECENT_BEATS / 2);
+    features[ECG_WF_RR_TO_MEAN] =
+        ecg_centred((int16_t)(features[ECG_WF_RR] - ecg_rr_code(recent->mean_rr >> 5)));
+    features[ECG_WF_RR_JITTER] = recent->jitter;
+    features[ECG_WF_DISTANCE] = recent->distance;
+    features[ECG_WF_TO_PREVIOUS] = recent->to_previous;
+    features[ECG_WF_CLUTTER] = recent->clutter;
+    features[ECG_WF_SHARPNESS] = recent->sharpness;
+}

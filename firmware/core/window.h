@@ -1,0 +1,40 @@
+/* Features of the last four seconds of signal, for telling VF, VT and noise from ordinary beats. */
+#ifndef ECG_WINDOW_H
+#define ECG_WINDOW_H
+
+#include "beats.h"
+#include "wavelet.h"
+
+#define ECG_WINDOW_SECONDS 4
+#define ECG_WINDOW_LEVELS 5
+#define ECG_SLOW_POINTS 125 /* four seconds of the second approximation, at 31.25 Hz */
+
+/* What is kept of each second. The bands come first. */
+enum ecg_second_measure {
+    ECG_SECOND_SLOPE = ECG_WINDOW_LEVELS,
+    ECG_SECOND_STEEPEST,
+    ECG_SECOND_CALM,
+    ECG_SECOND_DISTANCE, /* of the beat most like the dominant one */
+    ECG_SECOND_COUNT
+};
+
+typedef struct {
+    int16_t baseline;       /* of the second approximation */
+    uint8_t slow_shift;     /* `slow` is in units of 2^slow_shift trace units */
+    uint8_t least_distance; /* in this second; kept inverted, so that 0 means no beat */
+    uint16_t band_sums[ECG_WINDOW_LEVELS];
+    uint8_t seconds[ECG_SECOND_COUNT][ECG_WINDOW_SECONDS]; /* newest first */
+    ecg_wavelet_t levels[ECG_WINDOW_LEVELS];
+    int8_t slow[ECG_SLOW_POINTS]; /* newest first */
+} ecg_window_t;
+
+/* Call for each trace point. */
+void ecg_window_push(ecg_window_t *window, int16_t point);
+
+void ecg_window_note_beat(ecg_window_t *window, uint8_t distance);
+
+/* Call once a second. Fills the features up to ECG_WF_SINCE_MATCH. */
+void ecg_window_second(ecg_window_t *window, const ecg_trace_t *trace, const ecg_recent_t *recent,
+                       uint8_t beat_strength, uint8_t *features);
+
+#endif

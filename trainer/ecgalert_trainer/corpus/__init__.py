@@ -1,0 +1,1 @@
+"""Annotated databases, as training and scoring see them: cases, their truth, and their folds."""

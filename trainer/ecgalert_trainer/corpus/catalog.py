@@ -1,0 +1,110 @@
+"""Lists the records of a data folder, and says whose they are and what they may be used for."""
+
+import csv
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ecgalert_trainer.errors import UserError
+
+FOLDS = 5
+DS1 = "101 106 108 109 112 114 115 116 118 119 122 124 201 203 205 207 208 209 215 220 223 230"
+DS2 = "100 103 105 111 113 117 121 123 200 202 210 212 213 214 219 221 222 228 231 232 233 234"
+PACED = "102 104 107 217"
+KNOWN_DATABASES = frozenset(
+    ["mitdb", "svdb", "qtdb", "vfdb", "cudb", "afdb", "aftdb", "cpsc2021", "cinc2015", "cinc2017"]
+) | {"motion", "nstdb"}
+_STUDIES_ONLY = {"macecgdb", "ptb-beats"}
+_VERDICT_FILES = {"cinc2015": "ALARMS", "cinc2017": "REFERENCE-v3.csv"}
+
+
+@dataclass(frozen=True)
+class Case:
+    """One lead of one record, under one condition."""
+
+    database: str  # a known one, or the name of a user's own folder
+    path: Path  # without .hea
+    patient: str
+    fold: int = 0
+    verdict: tuple[str, ...] = ()  # a challenge's label for the whole record
+    lead: int | None = None  # None is the reader's choice: lead II, else the first
+    condition: str = "plain"  # see conditions.py
+    noise_dir: Path | None = None
+
+    @property
+    def name(self) -> str:
+        return self.path.name
+
+    @property
+    def is_own(self) -> bool:
+        return self.database not in KNOWN_DATABASES
+
+    @property
+    def is_ds2(self) -> bool:
+        return self.database == "mitdb" and self.name in DS2.split()
+
+    @property
+    def test_only(self) -> bool:
+        return self.is_ds2 or self.database == "motion"
+
+
+def _patient(database: str, name: str) -> str:
+    if database == "cpsc2021":  # data_PATIENT_N
+        return name.rsplit("_", 1)[0]
+    if database == "motion":  # sNN_ACTIVITY
+        return name.split("_")[0]
+    return "201" if (database, name) == ("mitdb", "202") else name
+
+
+def _verdicts(folder: Path, database: str) -> dict[str, tuple[str, ...]]:
+    file = folder / _VERDICT_FILES[database]
+    if not file.is_file():
+        raise UserError(f"{file}: the labels are missing. Run `ecgalert data fetch {database}`.")
+    with file.open(newline="", encoding="utf-8-sig", errors="replace") as stream:
+        return {Path(row[0]).name: tuple(row[1:]) for row in csv.reader(stream) if len(row) > 1}
+
+
+def _database_of(folder: Path, names: list[str]) -> str:
+    """A copy of MIT-BIH is known by its record names, so that DS2 stays a test set."""
+    name = folder.resolve().name
+    if name not in KNOWN_DATABASES and set(names) <= set(f"{DS1} {DS2} {PACED}".split()):
+        return "mitdb"
+    return name
+
+
+def _cases_in(folder: Path) -> list[Case]:
+    paths = sorted(header.with_suffix("") for header in folder.glob("*.hea"))
+    database = _database_of(folder, [path.name for path in paths])
+    verdicts: dict[str, tuple[str, ...]] = {}
+    if database in _VERDICT_FILES and paths:
+        verdicts = _verdicts(folder, database)
+        paths = [path for path in paths if path.name in verdicts]
+    elif database in _STUDIES_ONLY or database == "nstdb":
+        return []
+    elif database not in {"motion", "aftdb", "qtdb"}:
+        paths = [path for path in paths if Path(f"{path}.atr").is_file()]
+    patients = sorted({_patient(database, path.name) for path in paths})
+    folds = {patient: place % FOLDS for place, patient in enumerate(patients)}
+    return [
+        Case(database, path, patient, folds[patient], verdicts.get(path.name, ()))
+        for path in paths
+        for patient in [_patient(database, path.name)]
+    ]
+
+
+def find_cases(data_dir: Path) -> list[Case]:
+    """Every usable record in `data_dir` and the folders directly below it."""
+    if not data_dir.is_dir():
+        raise UserError(
+            f"{data_dir}: no such folder. Give --data a folder of annotated WFDB records, or get "
+            "one with `ecgalert data fetch mitdb`."
+        )
+    root = data_dir.resolve()
+    folders = [root, *sorted(path for path in root.iterdir() if path.is_dir())]
+    cases = [case for folder in folders for case in _cases_in(folder)]
+    if not cases:
+        raise UserError(
+            f"{data_dir}: no annotated WFDB records (NAME.hea with NAME.atr) in it or one folder "
+            "down. Add some, or run `ecgalert data fetch mitdb`."
+        )
+    noise_dir = root / "nstdb" if (root / "nstdb" / "em.hea").is_file() else None
+    return [replace(case, noise_dir=noise_dir) for case in cases]
