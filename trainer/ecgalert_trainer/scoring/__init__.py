@@ -1,0 +1,1 @@
+"""Patient-wise scores of the integer pipeline, at its own detected beats."""

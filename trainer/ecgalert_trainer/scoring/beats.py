@@ -1,0 +1,46 @@
+"""Beat-by-beat comparison, after ANSI/AAMI EC57."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecgalert_trainer.corpus.matching import match_beats
+from ecgalert_trainer.corpus.spans import contains
+from ecgalert_trainer.corpus.truth import Truth
+from ecgalert_trainer.events import BEAT_LABELS
+from ecgalert_trainer.timeline import Timeline
+
+LEARNING_S = 300.0
+NONE = len(BEAT_LABELS)  # the row of extra beats, and the column of missed ones
+_N, _S, _V, _F, _Q = range(NONE)
+
+
+def beat_confusion(found: Timeline, truth: Truth, start: float = LEARNING_S) -> NDArray[np.int64]:
+    """Counts by true class (row) and label (column), from `start` on and outside VF."""
+    fibrillation = truth.spans("vf")
+
+    def counted(times: NDArray[np.float64]) -> NDArray[np.bool_]:
+        return (times >= start) & ~contains(fibrillation, times)
+
+    partner = match_beats(found.beat_times, truth.beat_times)
+    answers = np.full(len(truth.beat_times), NONE)
+    answers[partner[partner >= 0]] = found.beat_labels[partner >= 0]
+    matrix = np.zeros((NONE + 1, NONE + 1), np.int64)
+    true = counted(truth.beat_times)
+    np.add.at(matrix, (truth.beat_labels[true], answers[true]), 1)
+    np.add.at(matrix, (NONE, found.beat_labels[(partner < 0) & counted(found.beat_times)]), 1)
+    return matrix
+
+
+def beat_counts(matrix: NDArray[np.int64]) -> dict[str, float]:
+    """True positives, misses and false calls: of any beat, of V and of S."""
+    counts = {
+        "qrs_tp": matrix[:NONE, :NONE].sum(),
+        "qrs_fn": matrix[:NONE, NONE].sum(),
+        "qrs_fp": matrix[NONE].sum(),
+    }
+    # Calling an F or Q beat V is no error.
+    for name, label, wrong in (("v", _V, [_N, _S, NONE]), ("s", _S, [_N, _V, _F, _Q, NONE])):
+        counts[f"{name}_tp"] = matrix[label, label]
+        counts[f"{name}_fn"] = matrix[label].sum() - matrix[label, label]
+        counts[f"{name}_fp"] = matrix[wrong, label].sum()
+    return {name: int(count) for name, count in counts.items()}

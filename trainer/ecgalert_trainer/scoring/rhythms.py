@@ -1,0 +1,66 @@
+"""VF by window and by episode, and AF by duration and by record."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecgalert_trainer.corpus.spans import Spans, covered, merged
+from ecgalert_trainer.corpus.truth import Truth
+from ecgalert_trainer.timeline import Timeline
+
+WINDOW_S = 4.0
+LONG_EPISODE_S = 8.0
+_SLACK_S = 1e-6  # for rounding in sums of times
+
+
+def rhythm_spans(found: Timeline, label: str) -> Spans:
+    return merged((span.start, span.end) for span in found.rhythms if span.label == label)
+
+
+def tally(
+    name: str, true: NDArray[np.bool_], called: NDArray[np.bool_], weights: NDArray[np.float64]
+) -> dict[str, float]:
+    cells = {"tp": true & called, "fn": true & ~called, "fp": ~true & called, "tn": ~true & ~called}
+    return {f"{name}_{cell}": float(weights[chosen].sum()) for cell, chosen in cells.items()}
+
+
+def vf_windows(found: Timeline, truth: Truth) -> dict[str, float]:
+    """Back-to-back windows that are all VF or hold none; VT and noise count as none.
+
+    A window is called VF when the reported rhythm is `vf` for over half of it.
+    """
+    starts = np.arange(0, found.seconds - WINDOW_S + _SLACK_S, WINDOW_S)
+    true = covered(truth.spans("vf"), starts, starts + WINDOW_S)
+    called = covered(rhythm_spans(found, "vf"), starts, starts + WINDOW_S) > WINDOW_S / 2
+    pure = (true < _SLACK_S) | (true > WINDOW_S - _SLACK_S)
+    in_vt = covered(truth.spans("vt"), starts, starts + WINDOW_S) > 0
+    return {
+        **tally("vf", true > WINDOW_S / 2, called, pure.astype(float)),
+        "vf_fp_in_vt": int((called & in_vt & (true < _SLACK_S)).sum()),
+    }
+
+
+def vf_delays(found: Timeline, truth: Truth) -> list[float]:
+    """For each long VF episode, seconds until a `vf` or `vt` alarm is active; inf for never."""
+    alarms = [alarm for alarm in found.alarms if alarm.kind in ("vf", "vt")]
+    return [
+        min((max(a.t - start, 0.0) for a in alarms if a.t <= end and a.end > start), default=np.inf)
+        for start, end in np.minimum(truth.spans("vf"), found.seconds).tolist()
+        if end - start > LONG_EPISODE_S
+    ]
+
+
+def af_duration(called: Spans, truth: Truth, start: float, end: float) -> dict[str, float]:
+    """Seconds of agreement and of each error between `start` and `end`, less atrial flutter."""
+    true, flutter = truth.spans("af"), truth.spans("flutter")
+    marks = np.concatenate([called.ravel(), true.ravel(), flutter.ravel(), [start, end]])
+    edges = np.unique(np.clip(marks, min(start, end), end))
+    within = [
+        covered(spans, edges[:-1], edges[1:]) > np.diff(edges) / 2
+        for spans in (true, called, flutter)
+    ]
+    return tally("af", within[0], within[1], np.diff(edges) * ~within[2])
+
+
+def af_record(found: Timeline, is_af: bool) -> dict[str, float]:
+    share = covered(rhythm_spans(found, "af"), 0, found.seconds) / found.seconds
+    return tally("af", np.array([is_af]), np.array([share > 1 / 3]), np.ones(1))

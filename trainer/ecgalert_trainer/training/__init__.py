@@ -1,0 +1,1 @@
+"""Fits models on the features that the core computes, at the beats that it detects."""

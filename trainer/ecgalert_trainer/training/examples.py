@@ -1,0 +1,150 @@
+"""Labels the core's feature vectors from the annotations."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecgalert_trainer.corpus import conditions
+from ecgalert_trainer.corpus.catalog import Case
+from ecgalert_trainer.corpus.matching import match_beats
+from ecgalert_trainer.corpus.spans import contains, covered
+from ecgalert_trainer.corpus.truth import Truth, read_truth
+from ecgalert_trainer.events import SAMPLE_RATE, Events, of_type, sample_indices
+from ecgalert_trainer.model import CLASSES, FEATURES
+from ecgalert_trainer.native import judge_intervals
+from ecgalert_trainer.recordings import lead_names
+from ecgalert_trainer.training.features import blank_model, feature_events
+
+WINDOW_S = 4.0
+AF_CONTEXT_S = 15.0
+SETTLED_S = 10.0  # before this, the dominant beat is not known
+CHALLENGE_ALARM_S = (286.0, 304.0)
+
+UNKNOWN = -1
+ARTEFACT = CLASSES["beat"].index("artefact")
+ORGANISED, VT, VF, NOISE = map(CLASSES["window"].index, ("organised", "vt", "vf", "noise"))
+NOT_VENTRICULAR = len(CLASSES["window"])  # organised or noise: the annotations do not say which
+
+Labels = NDArray[np.int8]
+
+
+class Rows(NamedTuple):
+    features: NDArray[np.uint8]
+    labels: Labels
+
+
+class Examples(NamedTuple):
+    case: Case
+    rows: dict[str, Rows]  # by classifier
+
+
+def variants(case: Case) -> list[Case]:
+    """The leads and conditions under which a record is trained on."""
+    if case.database == "afdb":
+        return [case]
+    if case.database == "cinc2017":
+        return [case]
+    if case.database == "qtdb" and not len(read_truth(case).beat_times):
+        return []
+    if case.database == "cinc2015":
+        return [case, replace(case, condition="ad8232")]
+    chosen = [case, replace(case, condition="ad8232")]
+    if len(lead_names(case.path)) > 1:
+        chosen.append(replace(case, lead=1))
+    if case.noise_dir and case.database not in ("vfdb", "cudb", "aftdb"):
+        chosen.append(replace(case, condition="training_noise"))
+        chosen.append(replace(case, condition="fast+training_noise+ad8232"))
+    return chosen
+
+
+def _has_beat_classes(case: Case, truth: Truth) -> bool:
+    return len(truth.beat_times) > 0 and case.database != "cudb"
+
+
+def _beat_labels(case: Case, truth: Truth, times: NDArray[np.float64]) -> Labels:
+    labels = np.full(len(times), UNKNOWN, np.int8)
+    if _has_beat_classes(case, truth):
+        partner = match_beats(times, truth.beat_times)
+        labels[:] = np.where(partner < 0, ARTEFACT, truth.beat_labels[partner])
+        labels[contains(truth.spans("vf"), times) | (times < SETTLED_S)] = UNKNOWN
+    return labels
+
+
+def _mistakes(truth: Truth, beat_times: NDArray[np.float64], ends: NDArray[np.float64]) -> Labels:
+    """How many beats the detector added in each window."""
+    extra = beat_times[match_beats(beat_times, truth.beat_times) < 0]
+    return (np.searchsorted(extra, ends) - np.searchsorted(extra, ends - WINDOW_S)).astype(np.int8)
+
+
+def _window_labels(
+    case: Case, truth: Truth, ends: NDArray[np.float64], beat_times: NDArray[np.float64]
+) -> Labels:
+    labels = np.full(len(ends), UNKNOWN, np.int8)
+
+    def share(*rhythms: str) -> NDArray[np.float64]:
+        return covered(truth.spans(*rhythms), ends - WINDOW_S, ends) / WINDOW_S
+
+    if case.database == "cinc2015":
+        kind, real = case.verdict[:2]
+        if real == "0" or not kind.startswith("Ventricular"):
+            labels[(ends > CHALLENGE_ALARM_S[0] - 40) & (ends < CHALLENGE_ALARM_S[1])] = (
+                NOT_VENTRICULAR
+            )
+        return labels
+    if case.database in ("cinc2017", "aftdb"):
+        labels[:] = NOT_VENTRICULAR
+        return labels
+    if _has_beat_classes(case, truth):
+        mistakes = _mistakes(truth, beat_times, ends)
+        labels[:] = np.select([mistakes == 0, mistakes == 1], [ORGANISED, NOT_VENTRICULAR], NOISE)
+    else:
+        labels[:] = NOT_VENTRICULAR
+    labels[share("noise") > 0.75] = NOISE if case.database == "vfdb" else UNKNOWN
+    labels[share("vt", "vf") > 0] = UNKNOWN
+    labels[share("vt", "vf") > 0.85] = VT
+    labels[share("vf") > 0.5] = VF
+    labels[(share("vf") > 0) & (share("vt", "vf") <= 0.7)] = UNKNOWN
+    return labels
+
+
+def _af_labels(case: Case, truth: Truth, times: NDArray[np.float64]) -> Labels:
+    labels = np.full(len(times), UNKNOWN, np.int8)
+    if case.database in ("cinc2015", "cudb", "vfdb"):  # AF is not always marked in these
+        return labels
+    since = np.maximum(times - AF_CONTEXT_S, 0)
+    share = covered(truth.spans("af"), since, times) / (times - since)
+    labels[share > 0.8] = 1
+    labels[(share == 0) & (covered(truth.spans("flutter", "vf"), since, times) == 0)] = 0
+    return labels
+
+
+def _rows(name: str, events: Events, labels: Labels) -> Rows:
+    known = labels != UNKNOWN
+    return Rows(events["features"][known, : len(FEATURES[name])], labels[known])
+
+
+def examples_of(case: Case) -> Examples:
+    if case.database == "afdb":  # beat times only
+        truth = read_truth(case)
+        judged = judge_intervals(np.round(np.diff(truth.beat_times) * SAMPLE_RATE), blank_model())
+        due = np.flatnonzero(judged["type"])[::4]
+        labels = _af_labels(case, truth, truth.beat_times[1:][due])
+        return Examples(case, {"af": _rows("af", judged[due], labels)})
+    samples, truth = conditions.load_case(case)
+    events = feature_events(samples)
+    beats, windows, afs = (of_type(events, name) for name in ("beat", "window", "af"))
+    beat_times, window_ends, af_times = (
+        sample_indices(e) / SAMPLE_RATE for e in (beats, windows, afs)
+    )
+    return Examples(
+        case,
+        {
+            "beat": _rows("beat", beats, _beat_labels(case, truth, beat_times)),
+            "window": _rows(
+                "window", windows, _window_labels(case, truth, window_ends, beat_times)
+            ),
+            "af": _rows("af", afs, _af_labels(case, truth, af_times)),
+        },
+    )
