@@ -1,20 +1,26 @@
 """Finds a recording's file, picks its format, and brings one lead to the core's rate and scale."""
 
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 
 from ecgalert_trainer.errors import UserError
 from ecgalert_trainer.events import MICROVOLTS_PER_COUNT, Samples
-from ecgalert_trainer.recordings import wfdb_record
+from ecgalert_trainer.recordings import text, wfdb_record
 from ecgalert_trainer.recordings.resampling import resample
 from ecgalert_trainer.recordings.source import BadRecording, Source, Values
 from ecgalert_trainer.recordings.units import find_scale
 
 RecordPath = str | os.PathLike[str]
+
+_WFDB_PARTS = (".dat", ".mat", ".atr")
+_BINARY = re.compile(rb"[\x01-\x08]")
+_EDF_START = re.compile(rb"(0 {7}|\xffBIOSEMI)[^\n]{160}\d\d\.\d\d\.")  # version, names, date
 
 
 class Recording:
@@ -26,7 +32,14 @@ class Recording:
         self.rate = source.rate  # the file's own, in Hz
         self._path, self._source = path, source
         self._scale = find_scale(source, unit)
-        self.notes = [note for note in (*source.notes, self._scale.note) if note]
+
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed. The gaps of a file are listed once it has been read to its end."""
+        count = len(self._source.leads)
+        among = f" (of {count}; --lead picks another)" if count > 1 else ""
+        summary = f"lead {self.lead!r}{among}, {self.rate:g} Hz, in {self._scale.note}"
+        return [summary, *self._source.notes]
 
     def chunks(self) -> Iterator[Samples]:
         """The lead at 250 Hz in counts of 5 uV, NO_SIGNAL where missing."""
@@ -54,12 +67,14 @@ def open_recording(
     """Open one lead, by name or by index from 0. `fs` (Hz) and `unit` override the file's own."""
     with _naming(path):
         file = _locate(path)
-        return Recording(path, file.stem, wfdb_record.open_source(file, lead, fs), unit)
+        name = Path(file.name.removesuffix(".gz")).stem
+        return Recording(path, name, _format(file).open_source(file, lead, fs), unit)
 
 
 def lead_names(path: RecordPath) -> list[str]:
     with _naming(path):
-        return wfdb_record.lead_names(_locate(path))
+        file = _locate(path)
+        return list(_format(file).lead_names(file))
 
 
 def read_millivolts(path: RecordPath, lead: str | int | None = None) -> tuple[Values, float]:
@@ -69,12 +84,38 @@ def read_millivolts(path: RecordPath, lead: str | int | None = None) -> tuple[Va
 
 
 def _locate(given: RecordPath) -> Path:
+    """The file to read: for any part of a WFDB record, its header."""
     path, header = Path(given), Path(f"{os.fspath(given)}.hea")
     if header.is_file():
         return header
+    if path.suffix in _WFDB_PARTS and path.with_suffix(".hea").is_file():
+        return path.with_suffix(".hea")
+    if path.is_dir():
+        raise BadRecording(f"it is a folder. Name the records in it, as in {path / '*.hea'}.")
     if not path.exists():
         raise BadRecording("there is no such file or WFDB record. Check the path.")
+    if not path.is_file():
+        raise BadRecording("it is no regular file. Save the recording to a file first.")
     return path
+
+
+def _format(file: Path) -> ModuleType:
+    """The module that reads `file`; each has `open_source` and `lead_names`."""
+    with file.open("rb") as opened:
+        start = opened.read(256)
+    if not start:
+        raise BadRecording(f"{file.name} is empty. Record or copy it again.")
+    if file.suffix.lower() == ".hea":
+        return wfdb_record
+    if file.suffix.lower() in (".edf", ".bdf") or _EDF_START.match(start):
+        from ecgalert_trainer.recordings import edf
+
+        return edf
+    if start.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
+        raise BadRecording("it is a spreadsheet or an archive. Save it as CSV, or unpack it.")
+    if file.suffix in _WFDB_PARTS and _BINARY.search(start):
+        raise BadRecording(f"its WFDB header {file.stem}.hea is missing. Put it beside the file.")
+    return text
 
 
 @contextmanager

@@ -12,18 +12,22 @@ UNITS = (*MILLIVOLTS_PER_UNIT, COUNTS)
 
 _SPELLINGS = {
     "mV": ("mv", "millivolt", "millivolts"),
-    "uV": ("uv", "\u03bcv", "microvolt", "microvolts"),
+    "uV": ("uv", "\u03bcv", "\xe2\u03bcv", "microvolt", "microvolts"),  # UTF-8 read as Latin-1 too
     "V": ("v", "volt", "volts"),
     COUNTS: ("adu", "adc", "count", "counts", "raw", "lsb"),
 }
 _AD8232_GAIN = 1100
+_AD8232_REST_MV = 1650
+_PIN_REST_MV = (1200, 2700)  # half of a supply of 3.3 or 5 V
 _CONVERTERS = (  # name, least and greatest count, millivolts on the pin for one count
     ("a 10-bit ADC at 5 V", 0, 1023, 5000 / 1024),
     ("a 12-bit ADC at 3.3 V", 0, 4095, 3300 / 4096),
     ("a 12-bit ADC at 3.3 V", -2048, 2047, 3300 / 4096),
 )
-_LEAST_LIKELY_MV = 0.4  # a smaller swing means that the guess at the converter is wrong
-_PREVIEW_S = 600
+_LIKELY_SWING_MV = (0.4, 6.0)  # of an ECG, peak to peak
+_POSSIBLE_SWING_MV = (0.02, 20.0)  # a span of 1,000, so that only one unit fits
+_MAX_OFFSET_MV = 10.0  # the core has room for about twice this
+_MAX_MV_PER_COUNT = 0.02  # so that the noise on a flat line is not blown up into beats
 _WINDOW_S = 2
 
 
@@ -32,7 +36,13 @@ class Scale(NamedTuple):
 
     rest: float
     factor: float
-    note: str | None = None
+    note: str
+
+
+class _Preview(NamedTuple):
+    values: Values
+    rest: float
+    swing: float  # peak to peak, where the signal is at its livelier
 
 
 def unit_named(text: str) -> str | None:
@@ -42,29 +52,76 @@ def unit_named(text: str) -> str | None:
 
 def find_scale(source: Source, unit: str | None) -> Scale:
     """The scale for `unit`, else for the file's own unit, else for what the values look like."""
-    unit = unit or unit_named(source.unit or "")
-    if unit in MILLIVOLTS_PER_UNIT:
-        return Scale(0.0, MILLIVOLTS_PER_UNIT[unit])
-    windows = _lively_windows(source)
-    if not len(windows):
-        return Scale(0.0, 1.0)
-    rest, swing = float(np.median(windows)), float(np.median(np.ptp(windows, axis=1)))
-    for name, least, greatest, pin_millivolts in _CONVERTERS:
-        factor = pin_millivolts / _AD8232_GAIN
-        fits = least <= windows.min() and windows.max() <= greatest
-        if fits and swing * factor >= _LEAST_LIKELY_MV:
-            return Scale(rest, factor, f"values taken as counts of {name} behind an AD8232")
-    return Scale(rest, 1 / swing, "values taken as ADC counts, and scaled to beats of 1 mV")
+    stated = unit or unit_named(source.unit or "")
+    trusted = source.calibrated and stated in MILLIVOLTS_PER_UNIT
+    preview = _preview(source, seconds=10 if trusted else 600)
+    remark = "a guess; --unit overrides it"
+    if stated:
+        scale = _scale(preview, stated, trusted)
+        swing_mv = preview.swing * scale.factor
+        if trusted or not swing_mv or _POSSIBLE_SWING_MV[0] < swing_mv < _POSSIBLE_SWING_MV[1]:
+            return scale
+        doubt = f"warning: in {stated}, the signal spans {swing_mv:.2g} mV"
+        if unit or _likely_unit(preview) == stated:
+            return scale._replace(note=f"{scale.note} ({doubt}; check --unit)")
+        remark = f"{doubt}, so this is {remark}"
+    scale = _scale(preview, _likely_unit(preview), trusted=False)
+    return scale._replace(note=f"{scale.note} ({remark})")
 
 
-def _lively_windows(source: Source) -> Values:
-    """Rows of two seconds from early in the signal, less those that are flat or have holes."""
-    width = int(_WINDOW_S * source.rate)
-    wanted = _PREVIEW_S // _WINDOW_S
-    found = [np.zeros((0, width))]
+def _likely_unit(preview: _Preview) -> str:
+    values, rest, swing = preview
+    if (values == values.round()).all() and np.abs(values).max() > _POSSIBLE_SWING_MV[1]:
+        likely_microvolts = _LIKELY_SWING_MV[0] <= swing / 1000 <= _LIKELY_SWING_MV[1]
+        return "uV" if likely_microvolts and values.min() < 0 else COUNTS
+    if swing > _POSSIBLE_SWING_MV[1]:
+        return "uV" if values.min() < 0 else COUNTS
+    finest = np.diff(np.unique(values)).min(initial=np.inf)
+    tiny = swing < _POSSIBLE_SWING_MV[0] and swing > 20 * finest and finest < 1e-4
+    on_a_pin = _PIN_REST_MV[0] < rest * 1000 < _PIN_REST_MV[1]
+    return "V" if tiny or (on_a_pin and 0 <= values.min() <= values.max() <= 5) else "mV"
+
+
+def _scale(preview: _Preview, unit: str, trusted: bool) -> Scale:
+    if unit == COUNTS:
+        return _counts_scale(preview)
+    factor = MILLIVOLTS_PER_UNIT[unit]
+    rest_mv, swing_mv = preview.rest * factor, preview.swing * factor
+    if not trusted and _PIN_REST_MV[0] < rest_mv < _PIN_REST_MV[1]:
+        return Scale(preview.rest, factor / _AD8232_GAIN, f"{unit} at the output of an AD8232")
+    if abs(rest_mv) > max(_MAX_OFFSET_MV, 3 * swing_mv) and swing_mv:
+        return Scale(preview.rest, factor, f"{unit}, less an offset of {rest_mv:.0f} mV")
+    return Scale(0.0, factor, unit)
+
+
+def _counts_scale(preview: _Preview) -> Scale:
+    values, rest, swing = preview
+    for name, least, greatest, pin_mv in _CONVERTERS:
+        factor = pin_mv / _AD8232_GAIN
+        rests_right = abs(rest * pin_mv / _AD8232_REST_MV - 1) < 0.1
+        fits = least <= values.min() and values.max() <= greatest
+        if fits and (rests_right or not swing or swing * factor >= _LIKELY_SWING_MV[0]):
+            level = rest if swing else _AD8232_REST_MV / pin_mv  # a flat line may be on a rail
+            return Scale(level, factor, f"counts of {name} behind an AD8232")
+    factor = 1 / max(swing, 1 / _MAX_MV_PER_COUNT)
+    return Scale(rest, factor, "counts of an unknown ADC, scaled to beats of about 1 mV")
+
+
+def _preview(source: Source, seconds: int) -> _Preview:
+    """From the first `seconds` of signal that are not flat and have no holes."""
+    width, wanted = int(_WINDOW_S * source.rate), seconds // _WINDOW_S
+    found, left, any_values = [np.zeros((0, width))], np.zeros(0), np.zeros(0)
     for block in source.blocks():
-        windows = block[: len(block) // width * width].reshape(-1, width)
+        if not len(any_values):
+            any_values = block[~np.isnan(block)]
+        left = np.concatenate([left, block])
+        windows, left = np.split(left, [len(left) // width * width])
+        windows = windows.reshape(-1, width)
         found.append(windows[np.ptp(windows, axis=1) > 0])
         if sum(map(len, found)) >= wanted:
             break
-    return np.concatenate(found)[:wanted]
+    lively = np.concatenate(found)[:wanted]
+    if not len(lively):
+        lively = any_values[None, :width] if len(any_values) else np.zeros((1, 1))
+    swings = np.sort(np.ptp(lively, axis=1))
+    return _Preview(lively.ravel(), float(np.median(lively)), swings[len(swings) * 3 // 4])

@@ -3,9 +3,14 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
-
-from ecgalert_trainer.recordings.source import BLOCK, BadRecording, Source, Values, choose_lead
+from ecgalert_trainer.recordings.limits import check_length, check_rate
+from ecgalert_trainer.recordings.source import (
+    BadRecording,
+    Source,
+    Values,
+    choose_lead,
+    missing_blocks,
+)
 from ecgalert_trainer.recordings.wfdb_header import Header, Signal, read_header
 from ecgalert_trainer.recordings.wfdb_signals import StoredSignal
 
@@ -19,29 +24,28 @@ def lead_names(path: Path) -> list[str]:
 def open_source(path: Path, lead: str | int | None, fs: float | None) -> Source:
     header = read_header(path)
     signals = _signals(header)
-    index = choose_lead([signal.name for signal in signals], lead)
+    names = [signal.name for signal in signals]
+    index = choose_lead(names, lead)
     signal = signals[index]
     rate = fs or header.rate * signal.per_frame
-    if not header.segments:
-        stored = StoredSignal(header, index)
-        length = stored.frames * signal.per_frame
-        return Source(signal.name, rate, signal.unit, length, stored.blocks)
-
-    parts = [
-        (_in_segment(header, name, index, signal), frames * signal.per_frame)
+    check_rate(rate)
+    parts: list[tuple[StoredSignal | None, int]] = [
+        (_in_segment(header, name, index, signal), frames)
         for name, frames in header.segments
         if frames
     ]
+    if not header.segments:
+        stored = StoredSignal(header, index)
+        parts = [(stored, stored.frames)]
+    if not parts:
+        raise BadRecording("its segments hold no samples. Copy the record again.")
+    check_length(sum(frames for _, frames in parts) * signal.per_frame, rate)
 
     def blocks() -> Iterator[Values]:
-        for part, count in parts:
-            if part:
-                yield from part.blocks()
-            else:
-                for start in range(0, count, BLOCK):
-                    yield np.full(min(BLOCK, count - start), np.nan)
+        for part, frames in parts:
+            yield from part.blocks() if part else missing_blocks(frames * signal.per_frame)
 
-    return Source(signal.name, rate, signal.unit, sum(count for _, count in parts), blocks)
+    return Source(signal.name, names, rate, signal.unit, blocks)
 
 
 def _signals(header: Header) -> list[Signal]:

@@ -5,6 +5,7 @@ Formats 16, 212 and FLAC, which hold nearly all of PhysioNet, are decoded here, 
 """
 
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,7 @@ _BYTES_PER_SAMPLE = {
 }
 _FLAC_FORMATS = (508, 516, 524)
 _INVALID = {16: -32768, 212: -2048, 516: -32768}
+_FIRST_SPAN = 8192  # frames; short, since it is also read to judge the scale
 _CURE = "Copy or download the record again."
 
 _Stored = NDArray[np.int16]
@@ -37,7 +39,7 @@ class StoredSignal:
         self._step = 2 * max(BLOCK // self._width, 1)  # frames; even, for format 212's pairs
         stored = self._stored_frames()
         self.frames = header.length or stored
-        if stored < self.frames:
+        if stored < max(self.frames, 1):
             raise BadRecording(
                 f"{self._path.name} is cut short: it holds {stored:,} of "
                 f"{self.frames:,} samples. {_CURE}"
@@ -70,8 +72,9 @@ class StoredSignal:
         return int(size / _BYTES_PER_SAMPLE[form]) // self._width
 
     def _spans(self) -> Iterator[tuple[int, int]]:
-        for start in range(0, self.frames, self._step):
-            yield start, min(self._step, self.frames - start)
+        starts = [0, *range(_FIRST_SPAN, self.frames, self._step)]
+        for start, end in pairwise([*starts, self.frames]):
+            yield start, end - start
 
     def _raw_blocks(self) -> Iterator[_Stored]:
         form = self._signal.format

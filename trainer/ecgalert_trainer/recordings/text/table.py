@@ -1,0 +1,96 @@
+"""One lead of a text table."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from ecgalert_trainer.recordings.limits import check_length, check_rate
+from ecgalert_trainer.recordings.source import BadRecording, Source, Values
+from ecgalert_trainer.recordings.text import roles
+from ecgalert_trainer.recordings.text.clock import Clock, likely_tick_seconds, ticks_per_row
+from ecgalert_trainer.recordings.text.decoding import PIECE, read_pieces
+from ecgalert_trainer.recordings.text.grid import Grid
+from ecgalert_trainer.recordings.text.layout import NO_RECORDING, Column, Layout, find_layout
+from ecgalert_trainer.recordings.text.rows import Rows, read_rows
+
+_MIN_SECONDS = 1
+_TICK_NAMES = {1e-9: "ns", 1e-6: "us", 1e-3: "ms", 1.0: "s", 60.0: "minutes", 86_400.0: "days"}
+
+
+def lead_names(path: Path) -> list[str]:
+    return [column.name for column in roles.signal_columns(_layout(path).columns)]
+
+
+def open_source(path: Path, lead: str | int | None, fs: float | None) -> Source:
+    layout = _layout(path)
+    signals = roles.signal_columns(layout.columns)
+    signal = roles.choose_signal(signals, lead)
+    clock = roles.find_clock(layout.columns)
+    first = next((r for r in read_rows(path, layout, clock, signal) if len(r.ticks)), None)
+    if first is None:
+        raise BadRecording(NO_RECORDING)
+    rate, samples_per_tick, note = _timing(layout, clock, first, fs)
+    check_rate(rate)
+    if path.stat().st_size > 4 * PIECE:  # a low estimate, so as to refuse before reading it all
+        check_length(len(first.ticks) * path.stat().st_size / PIECE / 2, rate)
+    opening = [note] if note else []
+    notes = list(opening)
+
+    def blocks() -> Iterator[Values]:
+        follower = Clock(rate, samples_per_tick, bool(clock and not clock.style))
+        grid, skipped = Grid(rate), 0
+        for rows in read_rows(path, layout, clock, signal):
+            skipped += rows.skipped
+            yield from grid.add(*(follower.place(*rows[:2]) if clock else rows[:2]))
+        yield from grid.finish()
+        if grid.length < _MIN_SECONDS * rate:
+            raise BadRecording(f"it holds only {grid.length} samples. Give a longer recording.")
+        notes[:] = opening + _findings(grid, follower, skipped)
+
+    unit = roles.stated_unit(signal, layout.preamble)
+    names = [column.name for column in signals]
+    return Source(signal.name, names, rate, unit, blocks, notes, calibrated=False)
+
+
+def _layout(path: Path) -> Layout:
+    return find_layout(next(read_pieces(path), ""))
+
+
+def _timing(
+    layout: Layout, clock: Column | None, first: Rows, fs: float | None
+) -> tuple[float, float, str | None]:
+    """The rate in Hz, the samples in one tick of the clock, and where the rate came from."""
+    if clock is None or roles.is_counter(clock):
+        rate = fs or roles.stated_rate(layout.preamble)
+        if rate is None:
+            cause = f"{clock.name} only counts the rows" if clock else "it has no column of times"
+            raise BadRecording(f"{cause}, so its rate is unknown. Give it in Hz, as in --fs 250.")
+        return rate, 1.0, None if fs else "rate taken from the lines above the table"
+
+    step = ticks_per_row(first.ticks)
+    tick = roles.tick_seconds(clock) or likely_tick_seconds(step, first.ticks[0])
+    found = 1 / (step * tick)
+    rate = float(round(found)) if found > 50 else found
+    if fs and abs(fs / found - 1) > 0.002:
+        return fs, 1 / step, f"--fs overrides the {rate:.6g} Hz that {clock.name} gives"
+    unit = f", read as {_TICK_NAMES[tick]}" if clock.style else ""
+    return fs or rate, tick * (fs or rate), f"times taken from {clock.name}{unit}"
+
+
+def _findings(grid: Grid, clock: Clock, skipped: int) -> list[str]:
+    notes = [
+        f"warning: a gap of {end - start:.1f} s with no samples, from {start:.1f} to {end:.1f} s, "
+        "is taken as a lead off"
+        for start, end in grid.gaps
+    ]
+    if more := grid.gap_count - len(grid.gaps):
+        notes.append(f"warning: so are {more:,} more gaps")
+    if clock.restarts:
+        notes.append(
+            f"warning: the clock goes back {len(clock.restarts):,} time(s), first at "
+            f"{clock.restarts[0]:.1f} s; the rows are taken to follow on without a break"
+        )
+    if grid.bridged:
+        notes.append(f"{grid.bridged:,} missing sample(s) in short holes filled in")
+    if skipped:
+        notes.append(f"warning: {skipped:,} line(s) that hold no readable sample skipped")
+    return notes
