@@ -1,0 +1,42 @@
+"""The options of every command that reads recordings."""
+
+import argparse
+import math
+
+
+def _rate(text: str) -> float:
+    try:
+        rate = float(text)
+    except ValueError:
+        rate = math.nan
+    if not 0 < rate < math.inf:
+        raise argparse.ArgumentTypeError(f"{text!r} is no rate. Give it in Hz, as in --fs 250")
+    return rate
+
+
+def _unit(text: str) -> str:
+    from ecgalert_trainer.recordings.units import UNITS, unit_named
+
+    unit = unit_named(text)
+    if unit is None:
+        raise argparse.ArgumentTypeError(f"{text!r} is none of {', '.join(UNITS)}")
+    return unit
+
+
+def add_recording_options(parser: argparse.ArgumentParser) -> None:
+    """--lead, --fs and --unit, to hand to `open_recording`."""
+    group = parser.add_argument_group("reading a recording")
+    group.add_argument(
+        "--lead",
+        metavar="L",
+        help="a channel's name, or its number from 0 (default: II or MLII, else the first ECG)",
+    )
+    group.add_argument(
+        "--fs", type=_rate, metavar="HZ", help="samples a second (default: what the file says)"
+    )
+    group.add_argument(
+        "--unit",
+        type=_unit,
+        metavar="U",
+        help="mV, uV, V or counts (default: what the file says, or its values suggest)",
+    )
