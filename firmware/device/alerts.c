@@ -1,0 +1,226 @@
+#include "alerts.h"
+
+#include <stddef.h>
+
+#define WINDOW_2S 152 /* five minutes, however the two-second steps fall */
+
+/* After so many failed texts in a row, calls go ahead without them and other contacts are tried;
+ * and then texts that tell of no alarm are given up. */
+#define FAILURES_TO_MOVE_ON 3
+#define FAILURES_TO_DROP 6
+
+#define FIRST_TEXT_WAIT_S 2  /* doubles with each failure, to 64 s */
+#define FIRST_CALL_WAIT_S 15 /* doubles with each round, to 4 minutes */
+#define MAX_ROUNDS_DOUBLED 4
+
+#define NO_KIND ECG_ALARM_COUNT
+
+void alerts_second(alerts_t *alerts, uint8_t uptime_s) {
+    if (alerts->text_wait_s)
+        alerts->text_wait_s--;
+    if (alerts->call_wait_s)
+        alerts->call_wait_s--;
+    if (uptime_s % 2)
+        return;
+    uint8_t *recent = (uint8_t *)alerts->recent;
+    for (uint8_t left = sizeof alerts->recent; left; left--, recent++)
+        if (*recent)
+            --*recent;
+}
+
+/* A place to count one more text to `contact`, or NULL. Only a critical text may take the last,
+ * so when none is left the contact's newest text says CODE BLUE. */
+static uint8_t *find_room(alerts_t *alerts, uint8_t contact, bool critical) {
+    uint8_t *recent = alerts->recent[contact];
+    for (uint8_t left = ALERTS_TEXTS_PER_WINDOW; left; left--, recent++)
+        if (!*recent) {
+            if (critical)
+                return recent;
+            critical = true;
+        }
+    return NULL;
+}
+
+/* A test from the PC must neither wait for room nor use up what a real alarm needs. */
+static bool is_drill(uint8_t flags) {
+    return flags & EPISODE_FROM_PC && flags & MESSAGE_TEST;
+}
+
+/* True when that completes a round. */
+static bool pass_turn(alerts_t *alerts) {
+    if (++alerts->turn < alerts->contacts)
+        return false;
+    alerts->turn = 0;
+    return true;
+}
+
+static void finish_text(alerts_t *alerts, episodes_t *episodes, gsm_t *gsm) {
+    uint8_t type = gsm->message.type, kind = gsm->message.condition;
+    uint8_t contact_bit = (uint8_t)(1 << gsm->contact);
+    bool sent = gsm->news == GSM_SENT;
+    if (sent) {
+        alerts->failures = 0;
+    } else {
+        alerts->text_wait_s = (uint8_t)(FIRST_TEXT_WAIT_S << alerts->failures);
+        if (alerts->failures < FAILURES_TO_DROP - 1) {
+            alerts->failures++;
+            if (type != MESSAGE_ALARM)
+                return;
+        }
+    }
+    if (type == MESSAGE_STATUS) {
+        gsm->status_wanted &= (uint8_t)~contact_bit;
+        return;
+    }
+
+    episode_t *episode = &episodes->kinds[kind];
+    uint8_t *room = find_room(alerts, gsm->contact, true);
+    if (sent && room && !is_drill(episode->flags))
+        *room = WINDOW_2S;
+    if (!alerts->texting)
+        return;
+    if (type == MESSAGE_ENDED) {
+        /* One text ends all the critical alarms, as they run into each other. */
+        do
+            episode++->to_tell &= (uint8_t)~contact_bit;
+        while (++kind < ECG_CRITICAL_ALARMS);
+    } else if (sent) {
+        episode->flags &= (uint8_t)~EPISODE_UNSENT;
+        episode->texted |= contact_bit;
+        if (!(episode->flags & EPISODE_FROM_PC))
+            episode->to_tell |= contact_bit;
+    } else if (alerts->failures >= FAILURES_TO_MOVE_ON &&
+               !(alerts->activity & ACTIVITY_ESCALATING)) {
+        pass_turn(alerts);
+    }
+}
+
+/* Nobody answered. */
+static void finish_call(alerts_t *alerts, episodes_t *episodes) {
+    alerts->text_wait_s = 0;
+    if (!pass_turn(alerts))
+        return;
+    alerts->call_wait_s = (uint8_t)(FIRST_CALL_WAIT_S << alerts->rounds);
+    if (alerts->rounds < MAX_ROUNDS_DOUBLED)
+        alerts->rounds++;
+    for (uint8_t kind = 0; kind < ECG_CRITICAL_ALARMS; kind++)
+        if (episodes->kinds[kind].flags & MESSAGE_TEST)
+            episodes->kinds[kind].flags &= (uint8_t)~EPISODE_UNACKNOWLEDGED;
+}
+
+/* Takes in new episodes. Returns the gravest kind whose text is due to the contact in turn. */
+static uint8_t survey(alerts_t *alerts, episodes_t *episodes, const gsm_t *gsm) {
+    uint8_t due = NO_KIND, activity = 0;
+    for (uint8_t kind = ECG_ALARM_COUNT; kind--;) {
+        episode_t *episode = &episodes->kinds[kind];
+        uint8_t flags = episode->flags;
+        if (flags & EPISODE_NEW) {
+            if (kind == gsm->message.condition)
+                alerts->texting = false;
+            if (kind < ECG_CRITICAL_ALARMS)
+                alerts->text_wait_s = alerts->call_wait_s = alerts->rounds = 0;
+        }
+        flags &= (uint8_t)~EPISODE_NEW;
+        if (!alerts->contacts)
+            flags &= (uint8_t)~EPISODE_UNDELIVERED;
+        episode->flags = flags;
+        if (flags & EPISODE_UNACKNOWLEDGED)
+            activity = ACTIVITY_ESCALATING;
+        if (flags & EPISODE_UNDELIVERED && !(episode->texted >> alerts->turn & 1))
+            due = kind;
+    }
+    alerts->activity = activity;
+    return due;
+}
+
+static void send(alerts_t *alerts, gsm_t *gsm, uint8_t contact) {
+    alerts->texting = true;
+    gsm_text(gsm, contact);
+}
+
+/* The gravest kind whose end `contact` may be told now. */
+static uint8_t find_ended(const episodes_t *episodes, uint8_t contact) {
+    uint8_t ended = NO_KIND;
+    for (uint8_t kind = 0; kind < ECG_ALARM_COUNT; kind++) {
+        const episode_t *episode = &episodes->kinds[kind];
+        if (episode->flags & (EPISODE_OPEN | EPISODE_UNDELIVERED)) {
+            if (kind < ECG_CRITICAL_ALARMS) /* no end is good news now */
+                return NO_KIND;
+        } else if (ended == NO_KIND && episode->to_tell >> contact & 1) {
+            ended = kind;
+        }
+    }
+    return ended;
+}
+
+/* Returns true if a text has been started, or would have been had the modem been free. */
+static bool offer_text(alerts_t *alerts, episodes_t *episodes, gsm_t *gsm, vitals_t vitals,
+                       uint8_t due) {
+    message_t message = {MESSAGE_ALARM, due, episodes->marks, vitals.heart_rate, 0};
+    uint8_t contact = alerts->turn;
+    bool critical = due < ECG_CRITICAL_ALARMS;
+    if (due != NO_KIND &&
+        (is_drill(episodes->kinds[due].flags) || find_room(alerts, contact, critical))) {
+        message.marks = episodes->kinds[due].flags & EPISODE_MARKS;
+        message.heart_rate = episodes->state.heart_rates[due];
+    } else {
+        for (contact = 0;; contact++) {
+            if (contact >= alerts->contacts)
+                return false;
+            message.type = MESSAGE_STATUS;
+            message.condition = vitals.condition;
+            if (gsm->status_wanted >> contact & 1)
+                break;
+            message.type = MESSAGE_ENDED;
+            message.condition = find_ended(episodes, contact);
+            if (message.condition != NO_KIND && !episodes->unsettled_s &&
+                find_room(alerts, contact, false))
+                break;
+        }
+        critical = false;
+    }
+    alerts->activity |= ACTIVITY_TEXTING;
+    bool call_first = alerts->activity & ACTIVITY_ESCALATING && !alerts->call_wait_s;
+    if (gsm_ready(gsm) && !alerts->text_wait_s && (critical || !call_first)) {
+        gsm->message = message;
+        send(alerts, gsm, contact);
+    }
+    return critical;
+}
+
+void alerts_review(alerts_t *alerts, episodes_t *episodes, gsm_t *gsm, vitals_t vitals) {
+    if (gsm->acknowledged)
+        episodes_acknowledge(episodes, gsm->acknowledged);
+    gsm->acknowledged = NOTE_NONE;
+    if (alerts->calling && gsm->call != GSM_CALL_RINGING) {
+        alerts->calling = false;
+        finish_call(alerts, episodes);
+    }
+    if (alerts->turn >= alerts->contacts)
+        alerts->turn = 0;
+
+    uint8_t due = survey(alerts, episodes, gsm);
+    if (gsm->news) {
+        finish_text(alerts, episodes, gsm);
+        gsm->news = 0;
+        alerts->activity |= ACTIVITY_TEXTING;
+        due = survey(alerts, episodes, gsm);
+    }
+    bool escalating = alerts->activity & ACTIVITY_ESCALATING;
+    if (!escalating) {
+        alerts->calling = false;
+        if (due == NO_KIND)
+            alerts->turn = 0;
+    }
+    if (!alerts->calling)
+        gsm_hang_up(gsm);
+
+    bool text_first =
+        offer_text(alerts, episodes, gsm, vitals, due) && alerts->failures < FAILURES_TO_MOVE_ON;
+    if (escalating && !text_first && !alerts->calling && !alerts->call_wait_s && gsm_ready(gsm)) {
+        alerts->calling = true;
+        gsm_call(gsm, alerts->turn);
+    }
+    if (alerts->calling)
+        alerts->activity |= ACTIVITY_CALLING;
+}

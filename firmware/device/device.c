@@ -1,0 +1,172 @@
+#include "device.h"
+
+#include <string.h>
+
+#include "flash.h"
+#include "port.h"
+
+#define REVIEWS_PER_SECOND (ECG_SAMPLE_RATE / GSM_PAUSE_TICKS)
+
+static void begin_indexed_frame(device_t *device, uint8_t type) {
+    uint32_t newest = device->status.next_sample - 1;
+    link_begin(&device->link, type);
+    link_put(&device->link, &newest, sizeof newest);
+}
+
+static void take_event(void *context, const ecg_event_t *event) {
+    device_t *device = context;
+    episodes_take_event(&device->episodes, event);
+    if (event->type == ECG_EVENT_BEAT)
+        device->panel.beat = true;
+    if (device->status.mode == MODE_MONITOR)
+        return;
+    begin_indexed_frame(device, FRAME_EVENT);
+    link_put(&device->link, event, sizeof event->age + sizeof event->type + sizeof event->code);
+    link_put(&device->link, event->features, event->feature_count);
+    link_end(&device->link);
+}
+
+static void restart(device_t *device) {
+    ecg_config_t config;
+    for (uint8_t classifier = 0; classifier < ECG_CLASSIFIER_COUNT; classifier++)
+        config.tables[classifier] = port_model_table(classifier);
+    config.limits = device->storage.settings.limits;
+    config.listener = take_event;
+    config.context = device;
+    ecg_init(&device->ecg, &config);
+    device->status.next_sample = 0;
+    device->status.lost_samples = 0;
+    memset(&device->alerts, 0, sizeof device->alerts);
+    episodes_init(&device->episodes, device_streaming(device) ? NULL : &device->storage.entry);
+}
+
+void device_init(device_t *device, uint8_t reset_cause) {
+    memset(device, 0, sizeof *device);
+    storage_open(&device->storage);
+    gsm_init(&device->gsm, &device->storage.settings);
+    restart(device);
+    device->status.reset_cause = device->episodes.state.note = reset_cause;
+}
+
+void device_set_mode(device_t *device, uint8_t mode) {
+    bool was_streaming = device_streaming(device);
+    device->status.mode = mode;
+    if (was_streaming || device_streaming(device))
+        restart(device);
+}
+
+void device_push(device_t *device, int16_t sample) {
+    device->status.next_sample++;
+    if (device->status.mode == MODE_LIVE) {
+        begin_indexed_frame(device, FRAME_SAMPLE);
+        link_put(&device->link, &sample, sizeof sample);
+        link_end(&device->link);
+    }
+    ecg_push(&device->ecg, sample);
+}
+
+void device_skip_samples(device_t *device, uint32_t count) {
+    uint16_t room = (uint16_t)~device->status.lost_samples;
+    device->status.next_sample += count;
+    device->status.lost_samples += count < room ? (uint16_t)count : room;
+}
+
+void device_samples_missed(device_t *device, uint8_t count) {
+    if (!device_streaming(device))
+        device_skip_samples(device, count);
+}
+
+void device_acknowledge(device_t *device, uint8_t note) {
+    episodes_acknowledge(&device->episodes, note);
+    device->panel.fault_silenced = true;
+}
+
+static uint8_t count_contacts(const settings_t *settings) {
+    uint8_t count = 0;
+    while (count < SETTINGS_CONTACTS && settings->contacts[count][0])
+        count++;
+    return count;
+}
+
+static vitals_t read_vitals(const device_t *device) {
+    static const uint8_t conditions[ECG_RHYTHM_COUNT] IN_FLASH = {
+        [ECG_RHYTHM_NOISE] = ECG_ALARM_POOR_SIGNAL,
+        [ECG_RHYTHM_NSR] = MESSAGE_SINUS_RHYTHM,
+        [ECG_RHYTHM_SVT] = ECG_ALARM_SVT,
+        [ECG_RHYTHM_VT] = ECG_ALARM_VT,
+        [ECG_RHYTHM_VF] = ECG_ALARM_VF,
+        [ECG_RHYTHM_AF] = ECG_ALARM_AF,
+        [ECG_RHYTHM_ASYSTOLE] = ECG_ALARM_ASYSTOLE,
+    };
+    uint8_t rhythm = ecg_rhythm(&device->ecg);
+    vitals_t vitals = {FLASH_BYTE(&conditions[rhythm]), ecg_heart_rate(&device->ecg)};
+    if (device->episodes.kinds[ECG_ALARM_LEAD_OFF].alarm)
+        vitals.condition = ECG_ALARM_LEAD_OFF;
+    return vitals;
+}
+
+void device_review(device_t *device, bool second) {
+    const settings_t *settings = &device->storage.settings;
+    device->alerts.contacts = device->status.mode == MODE_STREAM ? 0 : count_contacts(settings);
+    episodes_review(&device->episodes, settings->enabled, second);
+    if (!device_streaming(device))
+        storage_log(&device->storage, &device->episodes.state, device->status.uptime_s);
+    alerts_review(&device->alerts, &device->episodes, &device->gsm, read_vitals(device));
+}
+
+static uint8_t find_fault(const device_t *device) {
+    static const uint8_t network_faults[] IN_FLASH = {
+        [NETWORK_NO_MODEM] = FAULT_NO_MODEM,
+        [NETWORK_NO_SIM] = FAULT_NO_SIM,
+        [NETWORK_SIM_LOCKED] = FAULT_SIM_LOCKED,
+        [NETWORK_REGION_LOCKED] = FAULT_SIM_LOCKED,
+        [NETWORK_SEARCHING] = FAULT_NO_NETWORK,
+        [NETWORK_DENIED] = FAULT_NO_NETWORK,
+        [NETWORK_READY] = FAULT_NONE,
+    };
+    if (device->gsm.network != NETWORK_READY)
+        return FLASH_BYTE(&network_faults[device->gsm.network]);
+    if (device->storage.settings_source == SETTINGS_DAMAGED)
+        return FAULT_SETTINGS_DAMAGED;
+    return device->storage.settings.contacts[0][0] ? FAULT_NONE : FAULT_NO_CONTACT;
+}
+
+static void update_outputs(device_t *device) {
+    uint8_t outputs = panel_review(&device->panel, device->episodes.urgency,
+                                   device->episodes.silenced, find_fault(device));
+    if (gsm_holds_power_key(&device->gsm))
+        outputs |= PORT_POWER_KEY;
+    if (outputs != device->outputs)
+        port_set_outputs(device->outputs = outputs);
+}
+
+static void count_second(device_t *device) {
+    alerts_second(&device->alerts, (uint8_t)++device->status.uptime_s);
+    if (++device->silent_s > PROTOCOL_TIMEOUT_S)
+        device_set_mode(device, MODE_MONITOR);
+}
+
+void device_tick(device_t *device, int16_t sample) {
+    /* First, so that a byte to the modem starts just after the sampling interrupt. */
+    gsm_tick(&device->gsm);
+    journal_tick(&device->storage.writer);
+    if (!device_streaming(device))
+        device_push(device, sample);
+
+    /* Only a press counts, so a button that is stuck down acknowledges nothing. */
+    bool up = !port_button_down();
+    if (device->button_was_up && !up)
+        device_acknowledge(device, NOTE_BUTTON);
+    device->button_was_up = up;
+
+    if (++device->ticks < GSM_PAUSE_TICKS)
+        return;
+    device->ticks = 0;
+    bool second = ++device->reviews == REVIEWS_PER_SECOND;
+    if (second) {
+        device->reviews = 0;
+        count_second(device);
+    }
+    device_review(device, second);
+    update_outputs(device);
+}

@@ -1,0 +1,116 @@
+#include "episodes.h"
+
+#include <string.h>
+
+#define QUIET_S_TO_CLOSE 30
+#define TECHNICAL_S_TO_OPEN 60
+
+static void announce(episodes_t *episodes, uint8_t kind, uint8_t flags) {
+    episode_t *episode = &episodes->kinds[kind];
+    if (kind < ECG_CRITICAL_ALARMS) {
+        flags |= EPISODE_UNACKNOWLEDGED;
+        episodes->acknowledged_by = NOTE_NONE;
+        episodes->silenced = false;
+    }
+    episode->flags = flags | EPISODE_UNSENT | EPISODE_NEW;
+    episode->texted = 0;
+}
+
+void episodes_init(episodes_t *episodes, const log_entry_t *entry) {
+    memset(episodes, 0, sizeof *episodes);
+    episodes->unsettled_s = QUIET_S_TO_CLOSE;
+    if (!entry) {
+        episodes->marks = MESSAGE_TEST;
+        return;
+    }
+    episodes->state = *entry;
+    episodes->state.note = NOTE_NONE;
+    uint16_t undelivered = entry->undelivered;
+    for (uint8_t kind = 0; kind < ECG_ALARM_COUNT; kind++, undelivered >>= 1)
+        if (undelivered & 1)
+            announce(episodes, kind, MESSAGE_RESTORED);
+}
+
+void episodes_take_event(episodes_t *episodes, const ecg_event_t *event) {
+    if (event->type == ECG_EVENT_ALARM_ON) {
+        episodes->kinds[event->code].alarm = ALARM_ACTIVE | ALARM_BEGAN;
+        episodes->state.heart_rates[event->code] = event->features[0];
+    } else if (event->type == ECG_EVENT_ALARM_OFF) {
+        episodes->kinds[event->code].alarm &= ALARM_BEGAN;
+    }
+}
+
+bool episodes_request(episodes_t *episodes, uint8_t kind, uint8_t heart_rate, bool test) {
+    uint8_t flags = episodes->kinds[kind].flags, marks = episodes->marks;
+    if (test) {
+        if (!(flags & MESSAGE_TEST) && flags & (EPISODE_OPEN | EPISODE_UNDELIVERED))
+            return false;
+        marks = MESSAGE_TEST;
+    }
+    episodes->state.heart_rates[kind] = heart_rate;
+    announce(episodes, kind, marks | (flags & EPISODE_OPEN ? EPISODE_OPEN : EPISODE_FROM_PC));
+    return true;
+}
+
+void episodes_acknowledge(episodes_t *episodes, uint8_t note) {
+    episodes->silenced |= note < NOTE_ANSWERED_1; /* a carer on the way still has to find the bed */
+    for (episode_t *episode = episodes->kinds; episode < episodes->kinds + ECG_CRITICAL_ALARMS;
+         episode++) {
+        if (episode->flags & EPISODE_UNACKNOWLEDGED) {
+            episode->flags &= (uint8_t)~EPISODE_UNACKNOWLEDGED;
+            episodes->acknowledged_by = note;
+            if (!(episode->flags & MESSAGE_TEST))
+                episodes->state.note = note;
+        }
+    }
+}
+
+static void follow_alarm(episodes_t *episodes, uint8_t kind, bool second) {
+    episode_t *episode = &episodes->kinds[kind];
+    if (!episode->alarm) {
+        if (second && episode->timer_s && !--episode->timer_s)
+            episode->flags &= (uint8_t)~EPISODE_OPEN;
+        return;
+    }
+    if (!(episode->flags & EPISODE_OPEN)) {
+        if (episode->alarm & ALARM_BEGAN)
+            episodes->silenced = false;
+        if (kind >= ECG_ALARM_LEAD_OFF && (episode->timer_s += second) < TECHNICAL_S_TO_OPEN)
+            return;
+        announce(episodes, kind, episodes->marks | EPISODE_OPEN);
+    }
+    episode->timer_s = QUIET_S_TO_CLOSE;
+}
+
+void episodes_review(episodes_t *episodes, uint16_t enabled, bool second) {
+    uint16_t open = 0, undelivered = 0, tests = 0, bit = 1;
+    uint8_t urgency = URGENCY_NONE;
+    if (second && episodes->unsettled_s)
+        episodes->unsettled_s--;
+    for (uint8_t kind = 0; kind < ECG_ALARM_COUNT; kind++, bit <<= 1) {
+        episode_t *episode = &episodes->kinds[kind];
+        uint8_t alarm = episode->alarm;
+        if (alarm && kind >= ECG_ALARM_LEAD_OFF)
+            episodes->unsettled_s = QUIET_S_TO_CLOSE;
+        if (!(enabled & bit))
+            episode->alarm = 0;
+        follow_alarm(episodes, kind, second);
+
+        uint8_t flags = episode->flags;
+        if (!urgency && (episode->alarm || flags & EPISODE_UNACKNOWLEDGED))
+            urgency = kind < ECG_CRITICAL_ALARMS  ? URGENCY_CRITICAL
+                      : kind < ECG_ALARM_LEAD_OFF ? URGENCY_WARNING
+                                                  : URGENCY_TECHNICAL;
+        episode->alarm = alarm & ALARM_ACTIVE;
+        if (flags & EPISODE_OPEN)
+            open |= bit;
+        if (flags & EPISODE_UNDELIVERED)
+            undelivered |= bit;
+        if (flags & MESSAGE_TEST)
+            tests |= bit;
+    }
+    episodes->urgency = urgency;
+    episodes->undelivered = undelivered;
+    episodes->state.active = open;
+    episodes->state.undelivered = undelivered & (uint16_t)~tests;
+}

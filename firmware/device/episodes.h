@@ -1,0 +1,63 @@
+/* Turns the core's alarms, which may come and go, into episodes that somebody has to hear of. */
+#ifndef DEVICE_EPISODES_H
+#define DEVICE_EPISODES_H
+
+#include <stdbool.h>
+
+#include "message.h"
+
+/* Bits of episode_t.flags, after those of message_t.marks. */
+#define EPISODE_MARKS (MESSAGE_TEST | MESSAGE_RESTORED)
+#define EPISODE_FROM_PC 4
+#define EPISODE_OPEN 8
+#define EPISODE_UNSENT 16
+#define EPISODE_UNACKNOWLEDGED 32
+#define EPISODE_UNDELIVERED (EPISODE_UNSENT | EPISODE_UNACKNOWLEDGED)
+#define EPISODE_NEW 64 /* until the alerts have seen it */
+
+/* Bits of episode_t.alarm. */
+#define ALARM_ACTIVE 1
+#define ALARM_BEGAN 2 /* since the last review */
+
+typedef struct {
+    uint8_t alarm;
+    uint8_t flags;
+    uint8_t timer_s; /* open: until it closes; otherwise how long a technical alarm has lasted */
+    uint8_t texted;  /* bit n: contact n has had this episode's text */
+    uint8_t to_tell; /* bit n: contact n is owed the news of its end */
+} episode_t;
+
+enum urgency {
+    URGENCY_NONE,
+    URGENCY_TECHNICAL,
+    URGENCY_WARNING,
+    URGENCY_CRITICAL
+};
+
+typedef struct {
+    log_entry_t state;    /* as the log would have it */
+    uint16_t undelivered; /* TEST alerts included */
+    uint8_t marks;        /* for every new episode */
+    uint8_t urgency;      /* of the gravest alarm that should show */
+    uint8_t unsettled_s;  /* until the signal has been good for long enough to report an end */
+    uint8_t acknowledged_by;
+    bool silenced;
+    episode_t kinds[ECG_ALARM_COUNT];
+} episodes_t;
+
+/* Start afresh, with what `entry` says is undelivered; with NULL, for a test. */
+void episodes_init(episodes_t *episodes, const log_entry_t *entry);
+
+/* Pass on each event of the core. */
+void episodes_take_event(episodes_t *episodes, const ecg_event_t *event);
+
+/* An alert asked for by the PC. False if it is a test that would hide a real one. */
+bool episodes_request(episodes_t *episodes, uint8_t kind, uint8_t heart_rate, bool test);
+
+/* `note` is the enum log_note that says who did it. */
+void episodes_acknowledge(episodes_t *episodes, uint8_t note);
+
+/* Open and close episodes, and sum them up. `second` is true once a second. */
+void episodes_review(episodes_t *episodes, uint16_t enabled, bool second);
+
+#endif

@@ -1,0 +1,117 @@
+#include "gsm_parser.h"
+
+#include <string.h>
+
+#include "flash.h"
+
+/* A body may hold any lines, and its stated length is not its length on the wire when it comes as
+ * hex. So it is taken to last until the modem has been silent for this long. */
+#define BODY_SILENCE_TICKS 50
+
+/* How lines begin, in the order of enum gsm_reply. '|' parts the forms of one reply, '?' is any
+ * character, and '\r' is the end of the line. */
+static const char line_patterns[] IN_FLASH = "OK\r\n"
+                                             "ERROR\n"
+                                             "+CM? ERROR\n"
+                                             "NO |BUSY\n"
+                                             "> \n"
+                                             "+CMGS:\n"
+                                             "RDY\r|UNDER-VOLTAGE P\n"
+                                             "AT\n"
+                                             "+CPIN: R\n"
+                                             "+CPIN: N\n"
+                                             "+CPIN: S\n"
+                                             "+CPIN: P\n"
+                                             "+CREG:\n"
+                                             "+CSQ:\n"
+                                             "+CLCC:\n"
+                                             "+CMTI:\n"
+                                             "+CMGR:|+CMT:\n";
+static const char body_patterns[] IN_FLASH = "ACK \n"
+                                             "STATUS \n";
+
+/* Ends the line. Returns the number of the pattern that it matches, from 1, or 0. */
+static uint8_t match(gsm_parser_t *parser, const char *patterns) {
+    uint8_t number = 1, at = 0;
+    bool same = true;
+    memset(parser->line + parser->length, '\r', (uint8_t)(GSM_LINE_SIZE - parser->length));
+    parser->length = 0;
+    for (char wanted; (wanted = (char)FLASH_BYTE(patterns++));) {
+        if (wanted == '|' || wanted == '\n') {
+            if (same)
+                return number;
+            if (wanted == '\n')
+                number++;
+            at = 0;
+            same = true;
+        } else if (parser->line[at++] != wanted && wanted != '?') {
+            same = false;
+        }
+    }
+    return 0;
+}
+
+static void keep(gsm_parser_t *parser, uint8_t byte) {
+    if (parser->length < GSM_LINE_SIZE)
+        parser->line[parser->length++] = (char)byte;
+}
+
+/* Keeps letters in upper case and all else as spaces, from the first letter on. */
+static void take_body_byte(gsm_parser_t *parser, uint8_t byte) {
+    parser->body_ticks = BODY_SILENCE_TICKS;
+    byte &= (uint8_t) ~('a' - 'A');
+    if (byte >= 'A' && byte <= 'Z')
+        keep(parser, byte);
+    else if (parser->length)
+        keep(parser, ' ');
+}
+
+static void take_line_byte(gsm_parser_t *parser, uint8_t byte) {
+    if (!parser->length) {
+        memset(parser->fields, 0, sizeof parser->fields);
+        parser->commas = 0;
+    }
+    keep(parser, byte);
+    if (parser->commas >= GSM_FIELDS)
+        return;
+    uint16_t *field = &parser->fields[parser->commas];
+    if (byte == ',')
+        parser->commas++;
+    else if (byte >= '0' && byte <= '9')
+        *field = (uint16_t)(*field * 10u + (uint8_t)(byte - '0'));
+}
+
+uint8_t gsm_parse(gsm_parser_t *parser, uint8_t byte) {
+    if (parser->body_ticks) {
+        take_body_byte(parser, byte);
+        return REPLY_NONE;
+    }
+    if (byte != '\r' && byte != '\n') {
+        take_line_byte(parser, byte);
+        if (parser->length != 2 || parser->line[0] != '>') /* the prompt has no line end */
+            return REPLY_NONE;
+    }
+    uint8_t reply = parser->length ? match(parser, line_patterns) : REPLY_NONE;
+    if (reply == REPLY_SMS_HEADER)
+        parser->body_ticks = BODY_SILENCE_TICKS;
+    return reply;
+}
+
+uint8_t gsm_parser_tick(gsm_parser_t *parser) {
+    if (!parser->body_ticks || --parser->body_ticks)
+        return REPLY_NONE;
+    return (uint8_t)(REPLY_SMS_OTHER + match(parser, body_patterns));
+}
+
+bool gsm_sender_is(const gsm_parser_t *parser, const char *number) {
+    /* The sender is the first quoted field of +CMT, and the second of +CMGR. */
+    uint8_t quotes = parser->line[3] == 'T' ? 1 : 3, at = 0;
+    while (quotes && at < GSM_LINE_SIZE - SETTINGS_NUMBER_SIZE - 1)
+        if (parser->line[at++] == '"')
+            quotes--;
+    uint8_t length = 0;
+    for (; length < SETTINGS_NUMBER_SIZE && number[length]; length++)
+        if (parser->line[at++] != number[length])
+            return false;
+    return !quotes && length && parser->line[at] == '"';
+}

@@ -1,0 +1,90 @@
+#include "journal.h"
+
+#include <stddef.h>
+
+#include "crc.h"
+#include "port.h"
+
+/* A slot is: format, sequence number, record, CRC of the sequence number and the record. */
+#define SEQUENCE_OFFSET 1
+#define RECORD_OFFSET 2
+#define ERASED 0xFF
+
+static uint16_t slot_address(const journal_t *journal, uint8_t sequence) {
+    uint8_t slot = sequence & journal->slot_mask;
+    return (uint16_t)(journal->address + slot * (uint8_t)(journal->size + STORAGE_SLOT_OVERHEAD));
+}
+
+/* JOURNAL_SOUND, JOURNAL_DAMAGED, or 0 for a slot that is blank, half written or foreign. */
+static uint8_t inspect(uint16_t address, uint8_t size) {
+    uint8_t format = port_eeprom_read(address);
+    uint16_t crc = CRC_START;
+    if (format == ERASED)
+        return 0;
+    for (size += STORAGE_SLOT_OVERHEAD - SEQUENCE_OFFSET; size; size--)
+        crc = crc_add(crc, port_eeprom_read(++address));
+    if (format == STORAGE_FORMAT)
+        return crc ? JOURNAL_DAMAGED : JOURNAL_SOUND;
+    return crc ? 0 : JOURNAL_DAMAGED;
+}
+
+bool journal_read(const journal_t *journal, uint8_t age, void *record) {
+    uint8_t sequence = (uint8_t)(journal->newest - age), size = journal->size;
+    uint16_t address = slot_address(journal, sequence);
+    if (inspect(address, size) != JOURNAL_SOUND || port_eeprom_read(++address) != sequence)
+        return false;
+    for (uint8_t *byte = record; size; size--)
+        *byte++ = port_eeprom_read(++address);
+    return true;
+}
+
+uint8_t journal_open(journal_t *journal, void *record) {
+    uint8_t found = 0;
+    for (uint8_t slot = 0; slot <= journal->slot_mask; slot++) {
+        uint16_t address = slot_address(journal, slot);
+        uint8_t state = inspect(address, journal->size);
+        uint8_t sequence = port_eeprom_read(address + SEQUENCE_OFFSET);
+        bool newer = !(found & JOURNAL_SOUND) || (uint8_t)(sequence - journal->newest) < 0x80;
+        if (state == JOURNAL_SOUND && newer)
+            journal->newest = sequence;
+        found |= state;
+    }
+    journal_read(journal, 0, record);
+    return found;
+}
+
+void journal_append(journal_writer_t *writer, journal_t *journal, const void *record) {
+    writer->journal = journal;
+    writer->record = record;
+    writer->position = 0;
+}
+
+/* The format byte is erased first and set last, so a half-written slot never rests on its CRC. */
+void journal_tick(journal_writer_t *writer) {
+    journal_t *journal = writer->journal;
+    if (!journal || !port_eeprom_ready())
+        return;
+    uint8_t sequence = (uint8_t)(journal->newest + 1), position = writer->position++, byte;
+    uint8_t crc_offset = (uint8_t)(RECORD_OFFSET + journal->size);
+    if (position == 0) {
+        byte = ERASED;
+    } else if (position == SEQUENCE_OFFSET) {
+        byte = sequence;
+        writer->crc = CRC_START;
+    } else if (position < crc_offset) {
+        byte = *writer->record++;
+    } else if ((uint8_t)(position - crc_offset) < 2) {
+        byte = (uint8_t)(writer->crc >> 8); /* adding the high byte shifts the low one up */
+    } else if ((uint8_t)(position - crc_offset) == 2) {
+        byte = STORAGE_FORMAT;
+        position = 0;
+    } else {
+        journal->newest = sequence;
+        writer->journal = NULL;
+        return;
+    }
+    writer->crc = crc_add(writer->crc, byte);
+    uint16_t address = slot_address(journal, sequence) + position;
+    if (port_eeprom_read(address) != byte)
+        port_eeprom_write(address, byte);
+}

@@ -1,0 +1,72 @@
+#include "message.h"
+
+#include "flash.h"
+#include "wording.h"
+
+/* In the order of enum ecg_alarm, and of enum heading. */
+// clang-format off
+static const char conditions[] IN_FLASH =
+    WORDING_ASYSTOLE "\0" WORDING_VF "\0" WORDING_VT "\0" WORDING_TACHY "\0" WORDING_BRADY "\0"
+    WORDING_SVT "\0" WORDING_AF "\0" WORDING_ISCHEMIA "\0" WORDING_LEAD_OFF "\0"
+    WORDING_POOR_SIGNAL "\0" WORDING_NSR;
+static const char headings[] IN_FLASH =
+    WORDING_CRITICAL "\0" WORDING_ENDED "\0" WORDING_STATUS "\0" WORDING_WARNING "\0"
+    WORDING_TECHNICAL;
+// clang-format on
+
+/* The first three equal enum message_type. */
+enum heading {
+    HEADING_CRITICAL,
+    HEADING_ENDED,
+    HEADING_STATUS,
+    HEADING_WARNING,
+    HEADING_TECHNICAL
+};
+
+void message_spell(speller_t *speller, const message_t *message, const settings_t *settings) {
+    uint8_t heading = message->type, condition = message->condition;
+    uint8_t technical = condition == ECG_ALARM_LEAD_OFF || condition == ECG_ALARM_POOR_SIGNAL;
+    if (heading == MESSAGE_ALARM && condition >= ECG_CRITICAL_ALARMS)
+        heading = technical ? HEADING_TECHNICAL : HEADING_WARNING;
+
+    spell_item(speller, headings, heading);
+    if (message->marks & MESSAGE_TEST)
+        spell_text(speller, FLASH_TEXT(WORDING_TEST));
+    spell_text(speller, FLASH_TEXT(": "));
+    spell_item(speller, conditions, condition);
+    if (message->marks & MESSAGE_RESTORED)
+        spell_text(speller, FLASH_TEXT(WORDING_RESTORED));
+
+    spell_text(speller, FLASH_TEXT(WORDING_RATE));
+    if (technical && !message->heart_rate) {
+        spell_text(speller, FLASH_TEXT(WORDING_RATE_UNKNOWN));
+    } else {
+        spell_number(speller, message->heart_rate);
+        spell_text(speller, FLASH_TEXT(WORDING_RATE_UNIT));
+    }
+    if (heading == HEADING_STATUS) {
+        spell_text(speller, FLASH_TEXT(WORDING_SIGNAL));
+        spell_number(speller, message->signal);
+    }
+
+    spell_text(speller, FLASH_TEXT(WORDING_PATIENT));
+    spell_field(speller, settings->patient_id, SETTINGS_ID_SIZE);
+    spell_char(speller, ' ');
+    spell_field(speller, settings->patient_name, SETTINGS_NAME_SIZE);
+    spell_text(speller, FLASH_TEXT(WORDING_BED));
+    spell_field(speller, settings->bed, SETTINGS_BED_SIZE);
+    if (heading == HEADING_CRITICAL)
+        spell_text(speller, FLASH_TEXT(WORDING_REPLY));
+}
+
+uint8_t message_compose(char text[MESSAGE_MAX_LENGTH + 1], const settings_t *settings,
+                        uint8_t alarm, uint8_t heart_rate, uint8_t test) {
+    const message_t message = {MESSAGE_ALARM, alarm, test ? MESSAGE_TEST : 0, heart_rate, 0};
+    for (uint8_t length = 0;; length++) {
+        speller_t speller = {length, 0};
+        message_spell(&speller, &message, settings);
+        text[length] = speller.found;
+        if (!speller.found)
+            return length;
+    }
+}

@@ -1,0 +1,36 @@
+/* The text of an SMS (docs/alerts.md). */
+#ifndef DEVICE_MESSAGE_H
+#define DEVICE_MESSAGE_H
+
+#include "records.h"
+#include "speller.h"
+
+#define MESSAGE_MAX_LENGTH 160
+
+enum message_type {
+    MESSAGE_ALARM,
+    MESSAGE_ENDED,
+    MESSAGE_STATUS
+};
+
+#define MESSAGE_SINUS_RHYTHM ECG_ALARM_COUNT /* the one condition that is no alarm */
+
+/* Marks, as bits. */
+#define MESSAGE_TEST 1
+#define MESSAGE_RESTORED 2
+
+typedef struct {
+    uint8_t type;
+    uint8_t condition; /* enum ecg_alarm, or MESSAGE_SINUS_RHYTHM */
+    uint8_t marks;
+    uint8_t heart_rate;
+    uint8_t signal; /* as +CSQ gives it; for MESSAGE_STATUS */
+} message_t;
+
+void message_spell(speller_t *speller, const message_t *message, const settings_t *settings);
+
+/* The whole text of an alarm, for a preview on the PC. Returns its length. */
+uint8_t message_compose(char text[MESSAGE_MAX_LENGTH + 1], const settings_t *settings,
+                        uint8_t alarm, uint8_t heart_rate, uint8_t test);
+
+#endif

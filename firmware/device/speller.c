@@ -1,0 +1,42 @@
+#include "speller.h"
+
+#include <stdbool.h>
+
+#include "flash.h"
+#include "wording.h"
+
+void spell_char(speller_t *speller, char character) {
+    if (!speller->skip--)
+        speller->found = character;
+}
+
+void spell_number(speller_t *speller, uint8_t number) {
+    if (number >= 10)
+        spell_number(speller, number / 10);
+    spell_char(speller, (char)('0' + number % 10));
+}
+
+void spell_text(speller_t *speller, const char *text) {
+    for (char character; (character = (char)FLASH_BYTE(text++));)
+        spell_char(speller, character);
+}
+
+void spell_item(speller_t *speller, const char *list, uint8_t index) {
+    while (index)
+        if (!FLASH_BYTE(list++))
+            index--;
+    spell_text(speller, list);
+}
+
+/* ';' is left out because it would complete a dial command, were the modem to leave text entry. */
+static bool is_plain(uint8_t byte) {
+    return (byte >= ' ' && byte <= 'Z' && byte != ';') || (byte >= 'a' && byte <= 'z') ||
+           byte == '_';
+}
+
+void spell_field(speller_t *speller, const char *field, uint8_t size) {
+    if (!*field)
+        spell_char(speller, WORDING_EMPTY[0]);
+    for (; size && *field; size--, field++)
+        spell_char(speller, is_plain((uint8_t)*field) ? *field : '?');
+}

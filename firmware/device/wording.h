@@ -1,0 +1,37 @@
+/* The words of every text. The Python tools read them from this file.
+ *
+ * A text is: heading, [TEST], ": ", condition, [RESTORED], the heart rate, [the signal, for
+ * STATUS], the patient, [REPLY, for CRITICAL]. The longest must fit in 160 characters. */
+#ifndef DEVICE_WORDING_H
+#define DEVICE_WORDING_H
+
+#define WORDING_CRITICAL "CODE BLUE"
+#define WORDING_WARNING "WARNING"
+#define WORDING_TECHNICAL "CHECK SENSOR"
+#define WORDING_ENDED "ENDED"
+#define WORDING_STATUS "STATUS"
+
+#define WORDING_ASYSTOLE "ASYSTOLE (CARDIAC ARREST)"
+#define WORDING_VF "VENTRICULAR FIBRILLATION"
+#define WORDING_VT "VENTRICULAR TACHYCARDIA"
+#define WORDING_TACHY "TACHYCARDIA"
+#define WORDING_BRADY "BRADYCARDIA"
+#define WORDING_SVT "SUPRAVENTRICULAR TACHYCARDIA"
+#define WORDING_AF "ATRIAL FIBRILLATION"
+#define WORDING_ISCHEMIA "POSSIBLE ISCHEMIA (sensor filter distorts ST)"
+#define WORDING_LEAD_OFF "LEAD OFF"
+#define WORDING_POOR_SIGNAL "POOR SIGNAL"
+#define WORDING_NSR "SINUS RHYTHM"
+
+#define WORDING_TEST " (TEST)"
+#define WORDING_RESTORED " (before restart)"
+#define WORDING_RATE ", heart rate "
+#define WORDING_RATE_UNIT "/min"
+#define WORDING_RATE_UNKNOWN "unknown" /* in place of "0/min", for LEAD_OFF and POOR_SIGNAL */
+#define WORDING_SIGNAL ", GSM signal "
+#define WORDING_PATIENT ". Patient " /* then the id, a space and the name */
+#define WORDING_BED ", bed "
+#define WORDING_EMPTY "-" /* in place of an empty field */
+#define WORDING_REPLY ". Reply ACK"
+
+#endif
