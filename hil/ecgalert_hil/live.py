@@ -2,7 +2,7 @@
 
 import struct
 import time
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -53,7 +53,7 @@ def follow(board: Board, first_sample: int = 0) -> Iterator[Update]:
         expected += count
 
 
-def watch(port: str, patience_s: float) -> Iterator[Update]:
+def watch(port: str, patience_s: float) -> Generator[Update, None, None]:
     """Updates without end, unless the board stays away for `patience_s`."""
     next_sample = 0
     last_seen = None

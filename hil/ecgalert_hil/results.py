@@ -38,3 +38,37 @@ class HilResult:
     @property
     def passed(self) -> bool:
         return not self.failures
+
+    def as_json(self) -> dict[str, object]:
+        measured = {"cpu_percent": self.cpu_percent, "stack_bytes": self.stack_bytes}
+        return {
+            "record": self.record,
+            "target": self.target,
+            "passed": self.passed,
+            "samples": self.samples,
+            "events": self.events,
+            "mismatches": self.mismatches,
+            "lost_samples": self.lost_samples,
+            "alarms": [{"t": a.t, "end": a.end, "kind": a.kind} for a in self.alarms],
+            "sms": self.sms,
+            "calls": self.calls,
+            **(measured if self.target == "avr" else {}),
+            "failures": self.failures,
+        }
+
+    def lines(self) -> list[str]:
+        """The result for people."""
+        verdict = (
+            f"{'PASS' if self.passed else 'FAIL'}  {self.record} on {self.target}: "
+            f"{self.samples:,} samples, {self.events:,} events, {self.mismatches:,} mismatches, "
+            f"{self.lost_samples:,} lost samples"
+        )
+        if self.stack_bytes is not None:
+            verdict += f", CPU awake {self.cpu_percent} %, stack {self.stack_bytes} B"
+        details = [
+            *self.failures,
+            *(f"alarm {a.kind} from {a.t:.1f} to {a.end:.1f} s" for a in self.alarms),
+            *(f"SMS: {text}" for text in self.sms),
+            *(f"call to {number}" for number in self.calls),
+        ]
+        return [verdict, *(f"      {detail}" for detail in details)]

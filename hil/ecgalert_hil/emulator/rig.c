@@ -48,6 +48,8 @@ uint32_t rig_read(rig_t *rig, uint8_t *bytes, uint32_t limit) {
 /* Past its end, the signal is a loose lead. */
 static uint16_t signal_at(const rig_t *rig, uint32_t later) {
     uint32_t index = (rig->now_ms - rig->signal_start_ms) / RIG_SAMPLE_MS + later;
+    if (rig->signal_repeats && rig->signal_length)
+        index %= rig->signal_length;
     return index < rig->signal_length ? rig->signal[index] : RIG_LEAD_OFF | RIG_REST_MV;
 }
 

@@ -3,7 +3,7 @@
 import struct
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 
 from ecgalert_hil.link.frames import PROTOCOL, Decoder, Frame, encode
 from ecgalert_hil.link.messages import FRAMES, MODES, REQUESTS, RESULTS, Greeting, Status, name_of
@@ -109,6 +109,11 @@ class Board:
 
     def set_mode(self, mode: str) -> None:
         self.request("mode", bytes([MODES[mode]]))
+
+    def resume_monitoring(self) -> None:
+        """Spare the board its wait for a PC that has left. It may be gone itself."""
+        with suppress(TimeoutError, LinkLost):
+            self._exchange("mode", bytes([MODES["monitor"]]), 1, _WAIT_S)
 
     def settings(self) -> Settings:
         return Settings.unpack(self.request("get_settings"))

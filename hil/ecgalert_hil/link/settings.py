@@ -34,8 +34,8 @@ _LIMIT_RANGES = {
     "svt_bpm": (100, 250),
     "ischemia_uv": (30, 255),
 }
-# In an SMS these take two places, or do not exist.
-_STAND_INS = str.maketrans("[]{}\\|^~`", "()()//--'")
+# In an SMS these take two places or do not exist; ";" could end a dial command.
+_STAND_INS = str.maketrans("[]{}\\|^~`;", "()()//--',")
 
 
 def limit_range(name: str) -> tuple[int, int]:
@@ -68,8 +68,8 @@ class Settings:
     enabled: tuple[str, ...] = ALARM_KINDS
     limits: Mapping[str, int] = field(default_factory=DEFAULT_LIMITS.copy)
 
-    def check(self) -> None:
-        """Raise UserError for anything that the board could not store or sensibly use."""
+    def check_fields(self) -> None:
+        """Raise UserError for a value that the board could not store or sensibly use."""
         if len(self.contacts) > MAX_CONTACTS:
             raise UserError(f"The board holds {MAX_CONTACTS} contacts, not {len(self.contacts)}.")
         if len(set(self.contacts)) < len(self.contacts):
@@ -84,11 +84,11 @@ class Settings:
             lowest, highest = limit_range(name)
             if not lowest <= value <= highest:
                 raise UserError(f"{name} is {value}. Choose from {lowest} to {highest}.")
-        if self.limits["brady_bpm"] >= self.limits["tachy_bpm"]:
-            raise UserError("brady_bpm must be below tachy_bpm, or every heart rate is an alarm.")
 
     def pack(self) -> bytes:
-        self.check()
+        self.check_fields()
+        if self.limits["brady_bpm"] >= self.limits["tachy_bpm"]:
+            raise UserError("brady_bpm must be below tachy_bpm, or every heart rate is an alarm.")
         contacts = [*self.contacts, *[""] * (MAX_CONTACTS - len(self.contacts))]
         texts = contacts + [getattr(self, name) for name in TEXT_SIZES]
         return _LAYOUT.pack(

@@ -1,0 +1,127 @@
+"""Options that the commands for boards, real and emulated, share."""
+
+import argparse
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from ecgalert_trainer.headers import c_enum
+
+if TYPE_CHECKING:
+    from ecgalert_hil.link.settings import Settings
+
+# From the header, since importing `events` would make --help wait for numpy.
+ALARM_KINDS = tuple(c_enum("core/events.h", "ecg_alarm"))
+_LIMITS = tuple(c_enum("core/events.h", "ecg_limit"))
+_TEXTS = ("patient_id", "patient_name", "bed")
+
+
+def positive(text: str) -> float:
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not 0 < number < math.inf:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0")
+    return number
+
+
+def _limit(text: str) -> tuple[str, int]:
+    name, _, value = text.lower().replace("-", "_").partition("=")
+    if name not in _LIMITS or not value.isdecimal():
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not NAME=NUMBER, with one of these names: {', '.join(_LIMITS)}"
+        )
+    return name, int(value)
+
+
+def add_json_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON, one object a line")
+
+
+def add_port_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--port", help="such as /dev/ttyACM0 or COM3 (default: the one Arduino on USB)"
+    )
+
+
+def add_backend_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--backend",
+        choices=("table", "micromlgen"),
+        default="table",
+        help="how the model becomes C; micromlgen is for forests (default: table)",
+    )
+
+
+def add_toolchain_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--toolchain",
+        choices=("platformio", "avr-gcc"),
+        help="default: PlatformIO where its AVR platform is installed, else avr-gcc",
+    )
+
+
+def add_modem_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("emulated modem")
+    group.add_argument("--modem", choices=("sim900a", "sim800l"), default="sim900a")
+    group.add_argument(
+        "--fault",
+        action="append",
+        default=[],
+        metavar="NAME[=VALUE][@WHEN][,TIMES]",
+        help="make it misbehave, as in no_network=180, restart@prompt or busy,2; may be repeated",
+    )
+
+
+def add_settings_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("settings")
+    group.add_argument(
+        "--to",
+        action="append",
+        metavar="NUMBER",
+        help="a contact, such as +15555550100; give up to three, in the order to try them",
+    )
+    group.add_argument("--patient-id", metavar="TEXT")
+    group.add_argument("--patient-name", "--name", metavar="TEXT")
+    group.add_argument("--bed", metavar="TEXT")
+    group.add_argument(
+        "--limit",
+        action="append",
+        default=[],
+        type=_limit,
+        metavar="NAME=NUMBER",
+        help=f"an alarm threshold: {', '.join(_LIMITS)}",
+    )
+    for switch, meaning in (("--enable", "on"), ("--disable", f"off: {', '.join(ALARM_KINDS)}")):
+        group.add_argument(
+            switch,
+            action="append",
+            default=[],
+            choices=ALARM_KINDS,
+            metavar="KIND",
+            help=f"switch an alarm {meaning}",
+        )
+
+
+def changes_settings(args: argparse.Namespace) -> bool:
+    texts = [getattr(args, name) is not None for name in _TEXTS]
+    return any([args.to, args.limit, args.enable, args.disable, *texts])
+
+
+def chosen_settings(args: argparse.Namespace, base: "Settings | None" = None) -> "Settings":
+    """`base`, or the defaults, with the options laid over it."""
+    from ecgalert_hil.link.settings import Settings, phone_number, sms_text
+
+    base = base or Settings()
+    texts = {name: sms_text(text) for name in _TEXTS if (text := getattr(args, name)) is not None}
+    enabled = {*base.enabled, *args.enable} - set(args.disable)
+    settings = replace(
+        base,
+        contacts=tuple(map(phone_number, args.to)) if args.to else base.contacts,
+        enabled=tuple(kind for kind in ALARM_KINDS if kind in enabled),
+        limits={**base.limits, **dict(args.limit)},
+        **texts,  # type: ignore[arg-type]
+    )
+    settings.check_fields()
+    return settings

@@ -1,0 +1,40 @@
+"""Check the compiler, port, board, electrodes, modem, SIM and network, and give each cure.
+
+It sends no text and makes no call. Exit status 1 means that a check failed.
+"""
+
+import argparse
+import json
+from itertools import chain
+
+from ecgalert import board_options
+from ecgalert.options import add_model_option
+
+EXAMPLES = """examples:
+  ecgalert doctor
+  ecgalert doctor --port COM3 --timeout 90"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    board_options.add_port_option(parser)
+    add_model_option(parser)
+    parser.add_argument(
+        "--timeout",
+        type=board_options.positive,
+        default=45,
+        metavar="SECONDS",
+        help="how long the modem may take to find its network (default: 45)",
+    )
+    board_options.add_json_option(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from ecgalert_hil.checkup import check_hardware, check_tools
+    from ecgalert_trainer.model import load_model
+
+    model, failed = load_model(args.model), False
+    for finding in chain(check_tools(), check_hardware(args.port, model, args.timeout)):
+        failed |= finding.verdict == "failed"
+        line = f"{finding.verdict:9}{finding.check:12}{finding.detail}"
+        print(json.dumps(finding._asdict()) if args.json else line, flush=True)
+    return int(failed)

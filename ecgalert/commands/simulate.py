@@ -1,0 +1,112 @@
+"""Run an emulated Uno, wearing a recording, behind a pseudo-terminal.
+
+Give the port that it prints to flash, configure, monitor, alert, doctor or hil. The recording
+repeats, and the modem's texts and calls are printed here. Stop with Ctrl-C. You can type:
+
+  button         press the acknowledge button
+  reply TEXT     text the board from the number that it last contacted
+  fault FAULT    as --fault
+  unplug, plug   pull the USB cable, and put it back
+"""
+
+import argparse
+import json
+import signal
+import sys
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ecgalert import board_options
+from ecgalert.options import add_model_option
+from ecgalert.recording_options import add_recording_options
+from ecgalert_trainer.errors import UserError
+
+if TYPE_CHECKING:
+    from ecgalert_hil.emulator.avr import AvrRig
+    from ecgalert_trainer.events import Samples
+
+EXAMPLES = """examples:
+  ecgalert simulate --link uno              then, elsewhere: ecgalert monitor --port uno
+  ecgalert simulate data/cudb/cu01 --to +15555550100 --speed 10
+  ecgalert simulate --blank --board nano-old --eeprom nano.eeprom"""
+
+_SINUS_S = 600
+_WORDS = {"sms": "SMS to {number}: {text}", "call": "call to {number}"}
+_WORDS |= {"answered": "{number} answers", "fault": "fault: {text}", "power": "modem {text}"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "record", nargs="?", metavar="RECORD", help="default: a synthetic sinus rhythm"
+    )
+    image = parser.add_mutually_exclusive_group()
+    add_model_option(image)  # type: ignore[arg-type]
+    image.add_argument("--firmware", type=Path, metavar="ELF", help="run this image")
+    image.add_argument("--blank", action="store_true", help="only a bootloader, to try `flash`")
+    parser.add_argument("--board", choices=("uno", "nano", "nano-old"), default="uno")
+    parser.add_argument("--link", type=Path, metavar="PATH", help="give the port this name too")
+    parser.add_argument("--eeprom", type=Path, metavar="FILE", help="keep the EEPROM in this file")
+    parser.add_argument(
+        "--speed", type=board_options.positive, default=1.0, help="times real time (default: 1)"
+    )
+    parser.add_argument(
+        "--seconds", type=board_options.positive, help="stop after this much emulated time"
+    )
+    board_options.add_json_option(parser)
+    add_recording_options(parser)
+    board_options.add_modem_options(parser)
+    board_options.add_settings_options(parser)
+
+
+def _signal(args: argparse.Namespace) -> "Samples":
+    from ecgalert_trainer.recordings import open_recording
+    from ecgalert_trainer.synthetic import synthetic_ecg
+
+    if not args.record:
+        return synthetic_ecg([("nsr", _SINUS_S)])
+    recording = open_recording(args.record, args.lead, args.fs, args.unit)
+    for note in recording.notes:
+        print(f"{recording.name}: {note}", file=sys.stderr)
+    return recording.samples()
+
+
+def _rig(args: argparse.Namespace) -> "AvrRig":
+    from ecgalert_hil.emulator.avr import AvrRig
+    from ecgalert_hil.toolchain.compiler import build_firmware
+    from ecgalert_hil.toolchain.images import bootloader_image, firmware_image
+    from ecgalert_trainer.model import load_model
+
+    elf = args.firmware
+    if not (elf or args.blank):
+        elf = build_firmware(load_model(args.model), board_options.chosen_settings(args)).elf
+    elif board_options.changes_settings(args):
+        raise UserError("With --firmware or --blank, give the settings to `ecgalert configure`.")
+    try:
+        bootloader = bootloader_image(args.board)
+    except UserError as error:
+        if args.blank:
+            raise
+        print(f"All but `flash` will work. {error}", file=sys.stderr)
+        bootloader = None
+    return AvrRig(firmware_image(elf) if elf else None, bootloader, args.modem)
+
+
+def run(args: argparse.Namespace) -> int:
+    if sys.platform == "win32":
+        raise UserError("Windows has no pseudo-terminals. Run `ecgalert simulate` in WSL.")
+    from ecgalert_hil.emulator.simulation import Simulation
+
+    samples = _signal(args)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with closing(_rig(args)) as rig, suppress(KeyboardInterrupt):
+        for fault in args.fault:
+            rig.inject(fault)
+        with closing(Simulation(rig, samples, args.eeprom, args.link, args.speed)) as simulation:
+            port = simulation.terminal.port
+            print(json.dumps({"port": port}) if args.json else f"Port: {port}", flush=True)
+            for report in simulation.run(args.seconds):
+                if report.kind in _WORDS:
+                    line = f"{report.t:8.1f} s  {_WORDS[report.kind].format(**report._asdict())}"
+                    print(json.dumps(report._asdict()) if args.json else line, flush=True)
+    return 0

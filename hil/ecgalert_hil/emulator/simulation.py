@@ -1,0 +1,92 @@
+"""An emulated board in real time: a repeating signal, a kept EEPROM, and typed commands."""
+
+import math
+import os
+import select
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from ecgalert_hil.emulator.rig import EEPROM_SIZE, Report, Rig
+from ecgalert_hil.emulator.terminal import Terminal
+from ecgalert_hil.targets import EXAMPLE_SETTINGS
+from ecgalert_trainer.errors import UserError
+from ecgalert_trainer.events import Samples
+from ecgalert_trainer.files import write_atomically
+
+_STDIN = 0
+
+
+class _Keyboard:
+    def __init__(self) -> None:
+        self._pending, self._open = b"", sys.stdin is not None
+
+    def lines(self) -> list[str]:
+        """Those typed since the last call. In the background, reading would suspend us."""
+        try:
+            if not self._open or not select.select([_STDIN], [], [], 0)[0]:
+                return []
+            if os.isatty(_STDIN) and os.tcgetpgrp(_STDIN) != os.getpgrp():
+                return []
+            data = os.read(_STDIN, 4096)
+        except OSError:
+            data = b""
+        self._open = bool(data)
+        *lines, self._pending = (self._pending + data).split(b"\n")
+        return [line.decode(errors="replace").strip() for line in lines if line.strip()]
+
+
+class Simulation:
+    def __init__(
+        self, rig: Rig, samples: Samples, eeprom: Path | None, link: Path | None, speed: float
+    ) -> None:
+        self._rig, self._eeprom_file = rig, eeprom
+        self._contact = EXAMPLE_SETTINGS.contacts[0]
+        self._kept = b""
+        if eeprom and eeprom.exists():
+            if eeprom.stat().st_size != EEPROM_SIZE:
+                raise UserError(f"{eeprom}: not an EEPROM of {EEPROM_SIZE} B. Choose another file.")
+            rig.eeprom[:] = list(eeprom.read_bytes())
+        self._keep_eeprom()
+        rig.play(samples, repeat=True)
+        self.terminal = Terminal(rig, link, speed)
+
+    def close(self) -> None:
+        self.terminal.unplug()
+        self._keep_eeprom()
+
+    def _keep_eeprom(self) -> None:
+        if self._eeprom_file and (content := self._rig.eeprom.tobytes()) != self._kept:
+            write_atomically(self._eeprom_file, content)
+            self._kept = content
+
+    def _obey(self, line: str) -> None:
+        word, _, rest = line.partition(" ")
+        if word == "button":
+            self._rig.press_button()
+        elif word == "reply":
+            self._rig.text(self._contact, rest)
+        elif word == "fault":
+            self._rig.inject(rest.strip())
+        elif word == "unplug":
+            self.terminal.unplug()
+        elif word == "plug":
+            self.terminal.plug()
+            print(f"Port: {self.terminal.port}", file=sys.stderr)
+        else:
+            raise UserError("Type button, reply TEXT, fault FAULT, unplug or plug.")
+
+    def run(self, seconds: float | None) -> Iterator[Report]:
+        keyboard = _Keyboard()
+        while self._rig.now() < (seconds or math.inf):
+            for line in keyboard.lines():
+                try:
+                    self._obey(line)
+                except UserError as error:
+                    print(error, file=sys.stderr)
+            self.terminal.step()
+            self._keep_eeprom()
+            while self._rig.reports:
+                report = self._rig.reports.pop(0)
+                self._contact = report.number or self._contact
+                yield report

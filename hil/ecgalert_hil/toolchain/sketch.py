@@ -1,0 +1,74 @@
+"""The firmware's sources and a model's headers, as a folder for the Arduino IDE and PlatformIO."""
+
+import sys
+import textwrap
+from pathlib import Path
+
+from ecgalert_codegen.backends import MICROMLGEN_WARNING, classifier_source
+from ecgalert_hil.link.settings import Settings
+from ecgalert_trainer.errors import UserError
+from ecgalert_trainer.files import firmware_dir, write_atomically
+from ecgalert_trainer.model import Model
+
+SKETCH_NAME = "ecgalert"  # the IDE wants the folder and its .ino file to share a name
+Sketch = dict[str, str]  # text by path, below the sketch folder
+
+_PARTS = ("core", "device", "board")
+_INTERPRETER = "src/core/classify.c"
+_NOTICE = "/* Written by `ecgalert generate`. Run it again rather than edit this file. */"
+
+
+def _byte_rows(data: bytes) -> list[str]:
+    text = " ".join(f"0x{byte:02X}," for byte in data)
+    return textwrap.wrap(text, 100, initial_indent="    ", subsequent_indent="    ")
+
+
+def _header(guard: str, lines: list[str]) -> str:
+    return "\n".join([_NOTICE, f"#ifndef {guard}", f"#define {guard}", "", *lines, "", "#endif\n"])
+
+
+def _model_header(model: Model, tables: dict[str, bytes]) -> str:
+    lines = ["#include <avr/pgmspace.h>", "#include <stdint.h>", ""]
+    for name, table in tables.items():
+        lines += [f"static const uint8_t model_{name}[] PROGMEM = {{", *_byte_rows(table), "};", ""]
+    lines.append(f"#define MODEL_TABLES {{{', '.join(f'model_{name}' for name in tables)}}}")
+    lines.append(f"#define MODEL_HASH 0x{model.hash:08X}UL")
+    return _header("GENERATED_MODEL_H", lines)
+
+
+def _settings_header(settings: Settings) -> str:
+    rows = ["#define BUILT_IN_SETTINGS {", *_byte_rows(settings.pack()), "}"]
+    comment = "/* A settings_t, used until `ecgalert configure` stores another. */"
+    return _header("GENERATED_SETTINGS_H", [comment, " \\\n".join(rows)])
+
+
+def make_sketch(model: Model, settings: Settings, backend: str = "table") -> Sketch:
+    root = firmware_dir()
+    paths = {name: root / name for name in (f"{SKETCH_NAME}.ino", "platformio.ini")}
+    for part in _PARTS:
+        paths |= {f"src/{part}/{path.name}": path for path in sorted(root.glob(f"{part}/*.[chS]"))}
+    sketch = {name: path.read_text(encoding="utf-8") for name, path in paths.items()}
+    try:
+        file_name, source, tables = classifier_source(
+            backend, list(model.tables.values()), sketch.pop(_INTERPRETER)
+        )
+    except ValueError as error:
+        raise UserError(str(error)) from error
+    if backend == "micromlgen":
+        print(MICROMLGEN_WARNING, file=sys.stderr)
+    return sketch | {
+        f"src/core/{file_name}": source,
+        "src/generated/model.h": _model_header(model, dict(zip(model.tables, tables, strict=True))),
+        "src/generated/settings.h": _settings_header(settings),
+    }
+
+
+def write_sketch(sketch: Sketch, parent: Path) -> Path:
+    """Write the folder below `parent`, and return it. Files of the user's own stay."""
+    folder = parent / SKETCH_NAME
+    for name, text in sketch.items():
+        write_atomically(folder / name, text)
+    for name in (_INTERPRETER, f"{_INTERPRETER}pp"):  # the other back end's would be linked too
+        if name not in sketch:
+            (folder / name).unlink(missing_ok=True)
+    return folder
