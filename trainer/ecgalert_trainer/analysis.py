@@ -1,15 +1,34 @@
 """What the device would report for one recording."""
 
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 
 from ecgalert_trainer.engine import open_engine
+from ecgalert_trainer.events import ALARM_KINDS
 from ecgalert_trainer.model import Model
-from ecgalert_trainer.recordings import Recording
+from ecgalert_trainer.recordings import Recording, open_recording
 from ecgalert_trainer.timeline import Timeline, TimelineBuilder
 
 
 @dataclass(frozen=True)
+class Request:
+    """How to read a recording, and what to run on it."""
+
+    model: Model
+    engine: str = "c"
+    limits: Mapping[str, int] | None = None
+    enabled: Collection[str] = ALARM_KINDS
+    lead: str | None = None
+    fs: float | None = None
+    unit: str | None = None
+
+    def open(self, path: str) -> Recording:
+        return open_recording(path, self.lead, self.fs, self.unit)
+
+
+@dataclass(frozen=True)
 class Analysis:
+    path: str
     name: str
     lead: str
     rate: float  # the file's own, in Hz
@@ -17,12 +36,15 @@ class Analysis:
     timeline: Timeline
 
 
-def analyse(recording: Recording, model: Model, engine: str = "c") -> Analysis:
-    """Stream `recording` through the core. Memory grows by a few bytes a beat."""
-    monitor, builder, count = open_engine(model, engine), TimelineBuilder(), 0
+def analyse(path: str, request: Request) -> Analysis:
+    """Stream a recording through the core. Memory grows by a few bytes a beat."""
+    recording = request.open(path)
+    monitor = open_engine(request.model, request.engine, request.limits)
+    builder, count = TimelineBuilder(), 0
     for chunk in recording.chunks():
         builder.add(monitor.push(chunk))
         count += len(chunk)
     builder.add(monitor.finish())
     timeline = builder.finish(count)
-    return Analysis(recording.name, recording.lead, recording.rate, recording.notes, timeline)
+    timeline = replace(timeline, alarms=[a for a in timeline.alarms if a.kind in request.enabled])
+    return Analysis(path, recording.name, recording.lead, recording.rate, recording.notes, timeline)

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
@@ -47,6 +47,21 @@ class Recording:
 
     def samples(self) -> Samples:
         return np.concatenate(list(self.chunks()))
+
+    def excerpts(self, spans: Sequence[tuple[int, int]]) -> list[Samples]:
+        """The samples from each start to its stop, in one pass. The record's end may cut them."""
+        starts, stops = np.reshape(spans, (-1, 2)).T
+        parts: list[list[Samples]] = [[np.zeros(0, np.int16)] for _ in spans]
+        done = 0
+        for chunk in self.chunks():
+            for index in np.flatnonzero((starts < done + len(chunk)) & (stops > done)):
+                parts[index].append(
+                    chunk[max(starts[index] - done, 0) : stops[index] - done].copy()
+                )
+            done += len(chunk)
+            if done >= stops.max(initial=0):
+                break
+        return [np.concatenate(part) for part in parts]
 
     def millivolts(self) -> Values:
         """The lead at the file's own rate, NaN where missing."""

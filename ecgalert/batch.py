@@ -1,0 +1,54 @@
+"""Analyses many recordings at once. One that cannot be read does not stop the others."""
+
+import sys
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from ecgalert_trainer.analysis import Analysis, Request, analyse
+from ecgalert_trainer.engine import open_engine
+from ecgalert_trainer.errors import UserError
+from ecgalert_trainer.model import Model
+from ecgalert_trainer.parallel import map_records
+
+
+def usable_engine(model: Model, chosen: str | None) -> str:
+    """The compiled core where it can be built, else the reference. Builds it, once, for all."""
+    if chosen == "python":
+        return chosen
+    try:
+        open_engine(model, "c")
+    except UserError as error:
+        if chosen:
+            raise
+        print(
+            f"ecgalert: using the Python reference, which gives the same results but is much "
+            f"slower, because: {error}",
+            file=sys.stderr,
+        )
+        return "python"
+    return "c"
+
+
+def analyse_all(
+    paths: Sequence[str], request: Request, jobs: int | None, scheduler: str | None
+) -> list[Analysis | UserError]:
+    work = partial(_analyse_or_explain, request)
+    if scheduler:
+        everywhere = [str(Path(path).absolute()) for path in paths]
+        return map_records(work, everywhere, "analyze", jobs, scheduler)
+    if len(paths) == 1:
+        return [work(paths[0])]
+
+    from joblib import parallel_config
+
+    # Reading and the compiled core release the GIL, and threads need no time to start.
+    with parallel_config("threading" if request.engine == "c" else "loky"):
+        return map_records(work, paths, "analyze", jobs)
+
+
+def _analyse_or_explain(request: Request, path: str) -> Analysis | UserError:
+    try:
+        return analyse(path, request)
+    except UserError as error:
+        return error

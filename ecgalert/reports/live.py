@@ -1,0 +1,133 @@
+"""`monitor --web`: serves a live trace to browsers on this machine, and to no other."""
+
+import json
+import threading
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict
+from http import HTTPStatus
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from typing import Any
+
+from ecgalert.reports import strips, words
+from ecgalert.reports.pages import render
+from ecgalert_hil.live import Update
+from ecgalert_trainer import events as core
+from ecgalert_trainer.errors import UserError
+
+_LOOPBACK = "127.0.0.1"
+_OWN_NAMES = (_LOOPBACK, "localhost")
+_BACKLOG = 100  # updates, enough to fill the screen of a page that has just been opened
+_PATIENCE_S = 10  # for a browser that has stopped reading
+
+
+class LivePage(ThreadingHTTPServer):
+    def __init__(self, port: int, title: str) -> None:
+        self._updates: deque[tuple[int, str]] = deque(maxlen=_BACKLOG)
+        self._count, self._closed = 0, False
+        self._news = threading.Condition()
+        super().__init__((_LOOPBACK, port), _Handler)
+        self.url = f"http://{_LOOPBACK}:{self.server_port}/"
+        self.files = {
+            "/": ("text/html", render("live.html", title=title)),
+            "/live.js": ("text/javascript", render("live.js", constants=_constants())),
+        }
+
+    def publish(self, update: Update) -> None:
+        """Never waits for a browser."""
+        beats = core.of_type(update.events, "beat")
+        message = {
+            "first": update.first_sample,
+            "samples": update.samples.tolist(),
+            "beats": [
+                (sample, core.BEAT_LABELS[code])
+                for sample, code in zip(
+                    core.sample_indices(beats).tolist(), beats["code"], strict=True
+                )
+            ],
+            "status": update.status and asdict(update.status),
+        }
+        with self._news:
+            self._count += 1
+            self._updates.append((self._count, json.dumps(message)))
+            self._news.notify_all()
+
+    def messages(self) -> Iterator[str]:
+        """The backlog and then each new update, until the page is closed."""
+        sent = 0
+        while True:
+            with self._news:
+                while self._count == sent and not self._closed:
+                    self._news.wait()
+                fresh = [text for number, text in self._updates if number > sent]
+                sent = self._count
+            if not fresh:
+                return
+            yield from fresh
+
+    def server_close(self) -> None:
+        with self._news:
+            self._closed = True
+            self._news.notify_all()
+        super().server_close()
+
+
+@contextmanager
+def serve_live(port: int, title: str) -> Iterator[LivePage]:
+    """Serve from a thread of its own. Port 0 takes any that is free."""
+    try:
+        page = LivePage(port, title)
+    except (OSError, OverflowError) as error:
+        raise UserError(f"cannot serve on port {port} ({error}). Choose another.") from error
+    with page:
+        threading.Thread(target=page.serve_forever, args=(0.1,), daemon=True).start()
+        try:
+            yield page
+        finally:
+            page.shutdown()
+
+
+def _constants() -> dict[str, Any]:
+    return {
+        "sampleRate": core.SAMPLE_RATE,
+        "noSignal": core.NO_SIGNAL,
+        "seconds": strips.SECONDS,
+        "mmPerSecond": strips.MM_PER_SECOND,
+        "mmPerCount": strips.MM_PER_COUNT,
+        "alarms": {kind: (name, words.level_of(kind)) for kind, name in words.ALARM_WORDS.items()},
+        "rhythms": words.RHYTHM_WORDS,
+    }
+
+
+class _Handler(BaseHTTPRequestHandler):
+    server: LivePage
+    timeout = _PATIENCE_S
+
+    def handle(self) -> None:
+        with suppress(OSError):  # the browser left
+            super().handle()
+
+    def do_GET(self) -> None:
+        # Another site's page can reach loopback under its own name, by DNS rebinding.
+        if self.headers.get("Host", "").partition(":")[0].lower() not in _OWN_NAMES:
+            self.send_error(HTTPStatus.FORBIDDEN)
+        elif self.path == "/updates":
+            self._begin("text/event-stream")
+            for message in self.server.messages():
+                self.wfile.write(f"data: {message}\n\n".encode())
+        elif found := self.server.files.get(self.path.partition("?")[0]):
+            self._begin(found[0])
+            self.wfile.write(found[1].encode())
+        else:
+            self.send_error(HTTPStatus.NOT_FOUND)
+
+    def log_message(self, *_: Any, **__: Any) -> None:
+        """The terminal belongs to the monitor."""
+
+    def _begin(self, kind: str) -> None:
+        self.send_response(HTTPStatus.OK)
+        self.send_header("Content-Type", f"{kind}; charset=utf-8")
+        self.send_header("Cache-Control", "no-store")
+        self.send_header("X-Content-Type-Options", "nosniff")
+        self.end_headers()
