@@ -24,18 +24,21 @@ class FittedForest:
     trees: list[Node]
     probabilities: NDArray[np.float64]  # [leaf, class]
     samples: NDArray[np.float64]  # training weight that reached each leaf
+    reach: NDArray[np.float64]  # each leaf's share of its tree's training rows
 
 
 def read_forest(estimator: Any) -> FittedForest:
     """The trees of a fitted forest, or one tree. Nodes cut off by pruning are left out."""
     probabilities: list[NDArray[np.float64]] = []
     samples: list[float] = []
+    reach: list[float] = []
 
     def read(tree: Any, node: int) -> Node:
         if tree.children_left[node] < 0:
             value = tree.value[node, 0]
             probabilities.append(value / (value.sum() or 1))
             samples.append(tree.weighted_n_node_samples[node])
+            reach.append(tree.n_node_samples[node] / tree.n_node_samples[0])
             return len(samples) - 1
         feature, threshold = int(tree.feature[node]), tree.threshold[node]
         if not 0 <= threshold < 255:
@@ -48,7 +51,7 @@ def read_forest(estimator: Any) -> FittedForest:
     trees = [read(member.tree_, 0) for member in getattr(estimator, "estimators_", [estimator])]
     if not trees:
         raise ValueError("the forest has no trees")
-    return FittedForest(trees, np.array(probabilities), np.array(samples))
+    return FittedForest(trees, np.array(probabilities), np.array(samples), np.array(reach))
 
 
 def relabel(node: Node, labels: Sequence[int]) -> Node:
@@ -66,6 +69,14 @@ def level_order(root: Node) -> Iterator[Node]:
         yield node
         if isinstance(node, Split):
             queue += [node.low, node.high]
+
+
+def splits_in(root: Node) -> list[Split]:
+    return [node for node in level_order(root) if isinstance(node, Split)]
+
+
+def leaves_in(root: Node) -> list[int]:
+    return [node for node in level_order(root) if isinstance(node, int)]
 
 
 def leaf_of(node: Node, row: Sequence[int]) -> int:

@@ -1,12 +1,12 @@
 """Gaussian naive Bayes as a table. A cost is -log2 of a likelihood, in 1/256 bit."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ecgalert_codegen.gaussians import read_gaussians
 from ecgalert_codegen.palette import CERTAIN
 
 ABSENT = 1 << 31  # the bias of a class that training never saw: above any sum of costs
@@ -42,18 +42,6 @@ class Bayes:
         likelihood = parabola >> np.minimum(excess >> 8, 8)
         total = likelihood.sum(axis=1, keepdims=True)
         return (likelihood * CERTAIN + total // 2) // total
-
-
-def read_gaussians(estimator: Any) -> tuple[NDArray[np.float64], ...]:
-    """A GaussianNB's cost, in bits, as `bias + sum(((x - mean) * scale)**2)` for each class."""
-    mean, variance = np.asarray(estimator.theta_, float), np.asarray(estimator.var_, float)
-    if not ((mean >= 0) & (mean <= 255 + 1e-6)).all():
-        raise ValueError("a feature's mean is outside 0 to 255: fit on uint8 features")
-    if not (variance > 0).all():
-        raise ValueError("a feature has no variance: fit on rows that differ, with var_smoothing")
-    with np.errstate(divide="ignore"):  # a prior of 0 costs infinitely much
-        bias = np.log2(variance).sum(axis=1) / 2 - np.log2(estimator.class_prior_)
-    return bias - bias.min(), mean, np.sqrt(math.log2(math.e) / 2 / variance)
 
 
 def pack_bayes(estimator: Any, class_count: int) -> bytes:

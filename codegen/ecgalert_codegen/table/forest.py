@@ -11,10 +11,11 @@ from ecgalert_codegen.trees import (
     Node,
     Split,
     leaf_of,
+    leaves_in,
     leaves_of,
-    level_order,
     read_forest,
     relabel,
+    splits_in,
 )
 
 FEATURE_MASK, LOW_IS_SPLIT, HIGH_IS_SPLIT = 0x3F, 0x40, 0x80
@@ -62,8 +63,7 @@ def pack_forest(estimator: Any, class_count: int, leaf_bits: int) -> bytes:
 
 
 def _pack_tree(root: Node, leaf_bits: int) -> bytes:
-    splits = [node for node in level_order(root) if isinstance(node, Split)]
-    leaves = [node for node in level_order(root) if isinstance(node, int)]
+    splits, leaves = splits_in(root), leaves_in(root)
     if len(splits) > 255:
         raise ValueError(f"a tree has {len(leaves)} leaves: set max_leaf_nodes to 256 or fewer")
     packed = [len(splits)]
@@ -111,7 +111,7 @@ def _link(splits: bytes, leaves: list[int]) -> Node:
             high = orphans.pop(0) if head & HIGH_IS_SPLIT else leaves.pop()
             low = orphans.pop(0) if head & LOW_IS_SPLIT else leaves.pop()
             orphans.append(Split(head & FEATURE_MASK, threshold, low, high))
-        (root,) = [*orphans, *leaves]
+        (root,) = orphans + list[Node](leaves)
     except (IndexError, ValueError):
         raise ValueError("the splits in the table do not form a tree") from None
     return root

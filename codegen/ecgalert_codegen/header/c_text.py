@@ -1,0 +1,60 @@
+"""Pieces of C text. In all of them NAME stands for the user's prefix."""
+
+import json
+import textwrap
+from collections.abc import Iterable
+
+FLASH_MACROS = """\
+/* NAME_NEXT reads a byte of a table, which stays in flash on an AVR, and advances the pointer. */
+#ifdef __AVR__
+#include <avr/pgmspace.h>
+#define NAME_FLASH PROGMEM
+#ifdef __AVR_HAVE_LPMX__
+#define NAME_NEXT(at) \\
+    __extension__({ uint8_t byte; __asm__("lpm %0, Z+" : "=r"(byte), "+z"(at)); byte; })
+#else
+#define NAME_NEXT(at) pgm_read_byte((at)++)
+#endif
+#else
+#define NAME_FLASH
+#define NAME_NEXT(at) (*(at)++)
+#endif
+"""
+
+
+def byte_count(largest: int) -> int:
+    """How many bytes hold every number up to `largest`."""
+    return max(1, (largest.bit_length() + 7) // 8)
+
+
+def uint(largest: int) -> str:
+    """The narrowest unsigned type that holds `largest`."""
+    return next(f"uint{bits}_t" for bits in (8, 16, 32, 64) if largest < 1 << bits)
+
+
+def flash_array(name: str, content: bytes) -> str:
+    numbers = textwrap.fill(", ".join(map(str, content)), 96)
+    return f"static const uint8_t NAME_{name}[] NAME_FLASH = {{\n{indent(numbers)}\n}};\n"
+
+
+def read_number(variable: str, size: int, pointer: str = "at") -> list[str]:
+    """Statements that declare `variable` and read `size` bytes into it, low byte first."""
+    kind = uint(256**size - 1)
+    return [f"{kind} {variable} = NAME_NEXT({pointer});"] + [
+        f"{variable} = ({kind})({variable} | ({kind})NAME_NEXT({pointer}) << {8 * place});"
+        for place in range(1, size)
+    ]
+
+
+def indent(text: str) -> str:
+    return textwrap.indent(text, "    ", lambda line: not line.startswith(("#", "\n")))
+
+
+def block(opening: str, lines: Iterable[str]) -> str:
+    body = indent("\n".join(lines))
+    return f"{opening} {{\n{body}\n}}".lstrip()
+
+
+def quoted(label: object) -> str:
+    """`label` in ASCII quotes, unable to end a comment, open one or form a trigraph."""
+    return json.dumps(str(label)).replace("*", "\\u002a").replace("?", "\\u003f")

@@ -1,0 +1,265 @@
+"""A forest as AVR instructions, which are a third smaller and faster than a compiler's.
+
+The busiest features stay in registers, so that most splits are a compare and a branch. Every jump
+goes forward, and the code is written from its end, so each distance is known when it is needed.
+"""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from ecgalert_codegen.header import avr_text
+from ecgalert_codegen.header.forest_votes import sum_names
+from ecgalert_codegen.header.integer_forest import UNIT, IntegerForest
+from ecgalert_codegen.trees import Node, Split, leaves_in, splits_in
+
+_BRANCH_WORDS, _JUMP_WORDS = 63, 2047  # how far a branch and a relative jump reach
+_MAX_LEAVES = 256  # in a tree, so that a relative jump reaches its end
+_MAX_FEATURES = 64  # the reach of ldd
+_WORDS_PER_LEAF = 4.5  # with its split, roughly
+_BUSY = 2.2  # a leaf that is this many times as busy as the average gets the quick, longer code
+_RET = bytes([0x08, 0x95])  # after a call, a relaxing linker takes these bytes for a return
+_END = 0
+
+
+def suits_avr(forest: IntegerForest) -> bool:
+    leaf_counts = [len(leaves_in(tree)) for tree in forest.trees]
+    value_words = 3 * int((forest.votes > 0).sum())
+    return (
+        avr_text.sums_fit_registers(forest)
+        and max(leaf_counts) <= _MAX_LEAVES
+        and all(s.feature < _MAX_FEATURES for tree in forest.trees for s in splits_in(tree))
+        and (forest.paired or value_words <= 2 * sum(leaf_counts) + 200)  # else C is smaller
+    )
+
+
+@dataclass
+class _Code:
+    """Instructions, last first. A place is the count of words from there to the end."""
+
+    words: list[str] = field(default_factory=list)
+    labels: set[int] = field(default_factory=set)
+
+    @property
+    def here(self) -> int:
+        return len(self.words)
+
+    def put(self, *words: str) -> int:
+        self.words += reversed(words)
+        return self.here
+
+    def label(self, place: int) -> str:
+        self.labels.add(place)
+        return f"{place}f"
+
+    def jump(self, place: int) -> int:
+        if self.here - place <= _JUMP_WORDS:
+            return self.put(f"rjmp {self.label(place)}")
+        return self.put(f"%~jmp {self.label(place)}", "")
+
+    def branch(self, condition: str, opposite: str, place: int) -> None:
+        if self.here - place > _BRANCH_WORDS:
+            condition, onward = opposite, self.here
+            self.jump(place)
+            place = onward
+        self.put(f"br{condition} {self.label(place)}")
+
+    def lines(self) -> list[str]:
+        lines = [f"{_END}:"]
+        for place, word in enumerate(self.words, 1):
+            if word:
+                lines.append(f"{place}: {word}" if place in self.labels else word)
+        return lines[::-1]
+
+
+class _Writer:
+    """Lays out the splits. Subclasses add up the votes."""
+
+    scratch: int  # the register for a feature that has none of its own
+    cache: range  # the registers that hold features
+
+    def __init__(self, forest: IntegerForest) -> None:
+        self.forest, self.code = forest, _Code()
+        self.bodies: dict[int, int] = {}  # leaf value -> the place of the code that adds it
+        self.entries: dict[int, int] = {}  # leaf value -> the nearest place that leads there
+        self.registers: dict[int, int] = {}  # feature -> register, in the tree being written
+        self.reach: dict[int, float] = {}  # leaf value -> mean reach of its leaves in that tree
+
+    def write(self) -> list[str]:
+        trees, held = self.forest.trees, self._hold_features()
+        for number in reversed(range(len(trees))):
+            if 0.55 * len(trees) < number < 0.8 * len(trees):
+                self.stop_if_decided(number + 1)
+            self.registers = held[number + 1]
+            counts = Counter(leaves_in(trees[number]))
+            self.reach = {leaf: self.forest.reach[number, leaf] / n for leaf, n in counts.items()}
+            self.tree(trees[number], counts)
+            loads = sorted(self.registers.items() - held[number].items())
+            self.code.put(*(f"ldd r{register}, Y+{feature}" for feature, register in loads))
+        # Y may be the compiler's frame pointer, so it cannot be an operand.
+        return ["push r28", "push r29", "movw r28, r30", *self.code.lines(), "pop r29", "pop r28"]
+
+    def _hold_features(self) -> list[dict[int, int]]:
+        """Feature -> register, at the start and in each tree."""
+        held: list[dict[int, int]] = [{}]
+        for tree in self.forest.trees:
+            uses, now = Counter(split.feature for split in splits_in(tree)), dict(held[-1])
+            for feature, count in uses.most_common():
+                if feature in now or count < 2:
+                    continue
+                if len(now) < len(self.cache):
+                    now[feature] = self.cache[len(now)]
+                elif count > uses[idlest := min(now, key=lambda other: uses[other])] + 1:
+                    now[feature] = now.pop(idlest)
+            held.append(now)
+        return held
+
+    def node(self, node: Node) -> int:
+        """Write a subtree in front of the code so far, and return its place."""
+        if isinstance(node, Split):
+            self.split(node)
+            if node.feature in self.registers:
+                return self.code.put(f"cpi r{self.registers[node.feature]}, {node.threshold + 1}")
+            return self.code.put(
+                f"ldd r{self.scratch}, Y+{node.feature}",
+                f"cpi r{self.scratch}, {node.threshold + 1}",
+            )
+        if node in self.bodies and self.code.here - self.bodies[node] <= _JUMP_WORDS:
+            self.code.jump(self.bodies[node])
+        else:
+            self.bodies[node] = self.leaf(node)
+        self.entries[node] = self.code.here
+        return self.code.here
+
+    def split(self, split: Split) -> None:
+        """What follows the compare. Falling through saves a cycle, so the busier child is next."""
+        near, far = sorted((split.low, split.high), key=self._reach_of, reverse=True)
+        if self._is_close(near, far) or _words(near) > max(_BRANCH_WORDS, _words(far)):
+            near, far = (near, far) if self._is_close(far, near) else (far, near)
+        place = (
+            self.entries[far]
+            if isinstance(far, int) and self._is_close(far, near)
+            else self.node(far)
+        )
+        self.node(near)
+        self.code.branch(*(("lo", "sh") if far is split.low else ("sh", "lo")), place)
+
+    def _reach_of(self, node: Node) -> float:
+        return sum(self.reach[leaf] for leaf in leaves_in(node))
+
+    def _is_close(self, node: Node, between: Node) -> bool:
+        """Whether a branch over `between` would reach a leaf like `node` that is written."""
+        if not isinstance(node, int) or node not in self.entries:
+            return False
+        return self.code.here + _words(between) - self.entries[node] <= _BRANCH_WORDS
+
+    def tree(self, root: Node, counts: Counter[int]) -> None:
+        raise NotImplementedError
+
+    def leaf(self, leaf: int) -> int:
+        raise NotImplementedError
+
+    def stop_if_decided(self, trees_done: int) -> None:
+        raise NotImplementedError
+
+
+def _words(node: Node) -> float:
+    return _WORDS_PER_LEAF * len(leaves_in(node))
+
+
+class _PairWriter(_Writer):
+    """Two or three classes. Operand 0 sums d and operand 1 sums s, which a leaf leaves in Z."""
+
+    scratch, cache = 30, range(27, 15, -1)
+
+    def tree(self, root: Node, counts: Counter[int]) -> None:
+        code = self.code
+        self.bodies, self.entries = {}, {}
+        self.quiet = {
+            leaf
+            for leaf, count in counts.items()
+            if count == 1
+            and self.reach[leaf] * counts.total() < _BUSY
+            and self.forest.pair_bytes(leaf) != _RET
+        }
+        self.add = code.put("add %A0, r30", "adc %B0, r1", "add %A1, r31", "adc %B1, r1")
+        self.add_negative = code.put("dec %B0")
+        if self.quiet:
+            # A quiet leaf is a call that never returns: its address leads to the value after it,
+            # or, with the carry set, to the second of two values.
+            self.fetch_either = code.put(
+                *("pop r31", "pop r30", "adc r30, r1", "adc r31, r1", "lsl r30", "rol r31"),
+                *("lpm r0, Z+", "lpm r31, Z", "mov r30, r0", "cp r31, r30"),
+                *(f"brsh {code.label(self.add)}", "com r31"),
+            )
+            self.fetch = code.put("clc")
+        self.node(root)
+
+    def _value(self, leaf: int) -> str:
+        return ".byte {}, {}".format(*self.forest.pair_bytes(leaf))
+
+    def split(self, split: Split) -> None:
+        low, high = split.low, split.high
+        if isinstance(low, int) and isinstance(high, int) and {low, high} <= self.quiet:
+            call = f"rcall {self.code.label(self.fetch_either)}"
+            self.code.put(call, self._value(high), self._value(low))
+        else:
+            super().split(split)
+
+    def leaf(self, leaf: int) -> int:
+        if leaf in self.quiet:
+            return self.code.put(f"rcall {self.code.label(self.fetch)}", self._value(leaf))
+        d, s = self.forest.pair(leaf)
+        self.code.jump(self.add if d >= 0 else self.add_negative)
+        return self.code.put(f"ldi r30, {d % 256}", f"ldi r31, {s}")
+
+    def stop_if_decided(self, trees_done: int) -> None:
+        code, majority = self.code, len(self.forest.trees) * UNIT
+        least_s = trees_done * UNIT - majority // 2  # with less, the third class has a majority
+        onward, stop = code.here, code.label(code.jump(_END))
+
+        def subtract(number: int) -> tuple[str, str]:
+            return f"subi r30, {number % 256}", f"sbci r31, {number // 256 % 256}"
+
+        code.put(
+            *("movw r30, %A1", *subtract(least_s), f"brlt {stop}"),
+            *("add r30, %A0", "adc r31, %B0", *subtract(majority + 1 - least_s), f"brge {stop}"),
+            *("sub r30, %A0", "sbc r31, %B0") * 2,
+            f"brlt {code.label(onward)}",
+        )
+
+
+class _VoteWriter(_Writer):
+    """Any classes, an operand each. All trees share the code of a value; Z holds the next tree."""
+
+    scratch, cache = 27, range(26, 15, -1)
+
+    def tree(self, root: Node, counts: Counter[int]) -> None:
+        onward = self.code.label(self.code.here)
+        self.node(root)
+        self.code.put(f"ldi r30, pm_lo8({onward})", f"ldi r31, pm_hi8({onward})")
+
+    def leaf(self, leaf: int) -> int:
+        self.code.put("ijmp")
+        for number, vote in enumerate(self.forest.votes[leaf].tolist()):
+            if vote:
+                self.code.put(f"ldi r27, {vote}", f"add %A{number}, r27", f"adc %B{number}, r1")
+        return self.code.here
+
+    def stop_if_decided(self, trees_done: int) -> None:
+        self.code.branch("mi", "pl", _END)
+        self.code.put(*avr_text.gather_top_bits(self.forest, "r27"))
+
+
+def avr_statements(forest: IntegerForest) -> list[str]:
+    """Statements that declare the classes' sums and count the votes into them."""
+    names = sum_names(forest)
+    if forest.paired:
+        lines = _PairWriter(forest).write()
+        operands, before = ["d", "s"], ["uint16_t d = 0, s = 0;"]
+        sums = ["s + d", "s - d", f"{2 * len(forest.trees) * UNIT}u - 2 * s"]
+        after = [f"uint16_t {n} = (uint16_t)({v});" for n, v in zip(names, sums, strict=False)]
+    else:
+        lines = _VoteWriter(forest).write()
+        operands, before, after = names, avr_text.declare_raised_sums(forest), []
+    outputs = [*(f'"+l"({name})' for name in operands), '"+z"(features)']
+    return [*before, *avr_text.assembly(lines, outputs, clobbered=range(16, 28)), *after]
