@@ -91,10 +91,15 @@ def bootloader_image(board: str) -> Image:
 
 
 def _read_hex(path: Path) -> Image:
+    """Debian's optiboot overruns the end of flash, and its own version number, by 20 B.
+
+    All its jumps are relative, so it runs unchanged from the next larger boot section.
+    """
     memory: dict[int, int] = {}
     for line in path.read_text(encoding="ascii").split():
         record = bytes.fromhex(line[1:])
         if record[3] == 0:  # data
-            memory.update(enumerate(record[4:-1], int.from_bytes(record[1:3], "big")))
-    addresses = range(min(memory), max(memory) + 1)
-    return Image(addresses.start, bytes(memory.get(address, 0xFF) for address in addresses))
+            memory = dict(enumerate(record[4:-1], int.from_bytes(record[1:3], "big"))) | memory
+    start, end = min(memory), max(memory) + 1
+    code = bytes(memory.get(address, 0xFF) for address in range(start, end))
+    return Image(start if end <= CHIP_FLASH_BYTES else 2 * start - CHIP_FLASH_BYTES, code)
