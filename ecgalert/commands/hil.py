@@ -84,19 +84,22 @@ def _setup(args: argparse.Namespace) -> "Setup":
 
 def _run_one(setup: "Setup", reading: dict, progress: bool, path: Path) -> "HilResult | str":
     """The result, or the reason that there is none."""
+    from ecgalert.reports.words import printable
     from ecgalert_hil.runner import Signal, run_record
     from ecgalert_trainer.recordings import open_recording
 
     try:
         recording = open_recording(path, **reading)
-        for note in recording.notes:
-            print(f"{recording.name}: {note}", file=sys.stderr)
-        return run_record(Signal(recording.name, recording.chunks), setup, progress)
+        result = run_record(Signal(recording.name, recording.chunks), setup, progress)
     except UserError as error:
         return str(error)
+    for note in recording.notes:  # complete only now that it has been read through
+        print(printable(f"{recording.name}: {note}"), file=sys.stderr)
+    return result
 
 
 def run(args: argparse.Namespace) -> int:
+    from ecgalert.reports.words import printable
     from ecgalert_hil.junit import junit_xml
     from ecgalert_trainer.files import write_atomically
     from ecgalert_trainer.parallel import map_records
@@ -114,13 +117,14 @@ def run(args: argparse.Namespace) -> int:
             print(f"ecgalert: {outcome}", file=sys.stderr)
             continue
         results.append(outcome)
-        print(json.dumps(outcome.as_json()) if args.json else "\n".join(outcome.lines()))
+        lines = [json.dumps(outcome.as_json())] if args.json else map(printable, outcome.lines())
+        print(*lines, sep="\n")
         for failure in outcome.failures if args.json else ():
-            print(f"{outcome.record}: {failure}", file=sys.stderr)
+            print(printable(f"{outcome.record}: {failure}"), file=sys.stderr)
     if args.junit:
         write_atomically(args.junit, junit_xml(args.target, results, errors))
     if args.report:
         from ecgalert.reports.hil import write_hil_report
 
-        write_hil_report(args.report, results)
+        write_hil_report(args.report, results, errors)
     return 2 if errors else int(not all(result.passed for result in results))

@@ -60,15 +60,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _signal(args: argparse.Namespace) -> "Samples":
+    from ecgalert.reports.words import printable
     from ecgalert_trainer.recordings import open_recording
     from ecgalert_trainer.synthetic import synthetic_ecg
 
     if not args.record:
         return synthetic_ecg([("nsr", _SINUS_S)])
     recording = open_recording(args.record, args.lead, args.fs, args.unit)
+    samples = recording.samples()
     for note in recording.notes:
-        print(f"{recording.name}: {note}", file=sys.stderr)
-    return recording.samples()
+        print(printable(f"{recording.name}: {note}"), file=sys.stderr)
+    return samples
 
 
 def _rig(args: argparse.Namespace) -> "AvrRig":

@@ -91,12 +91,14 @@ def _with_avr_gcc(program: str, sketch: Sketch, folder: Path) -> Path:
 
 
 def _with_platformio(program: str, folder: Path) -> Path:
-    built = folder / "built"
+    built, script = folder / "built", folder / "link_flags.py"
+    script.write_text(f'Import("env")\nenv.Append(LINKFLAGS=["{_DEBUG_FLAG}"])\n', "ascii")
     _run(
         [program, "run", "--environment", "uno"],
         folder,
         PLATFORMIO_BUILD_DIR=str(built),
         PLATFORMIO_BUILD_FLAGS=_DEBUG_FLAG,
+        PLATFORMIO_EXTRA_SCRIPTS=script.name,
     )
     return built / "uno"
 
