@@ -1,0 +1,1 @@
+"""Readers that cut databases into each paper's labelled examples."""

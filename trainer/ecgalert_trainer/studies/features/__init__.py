@@ -1,0 +1,1 @@
+"""The papers' feature sets: scikit-learn transformers that take one signal a row."""
