@@ -55,9 +55,9 @@ static bool pass_turn(alerts_t *alerts) {
 }
 
 static void finish_text(alerts_t *alerts, episodes_t *episodes, gsm_t *gsm) {
-    uint8_t type = gsm->message.type, kind = gsm->message.condition;
-    uint8_t contact_bit = (uint8_t)(1 << gsm->contact);
-    bool sent = gsm->news == GSM_SENT;
+    uint8_t type = gsm->exchange.message.type, kind = gsm->exchange.message.condition;
+    uint8_t contact_bit = (uint8_t)(1 << gsm->exchange.contact);
+    bool sent = gsm->outcome == GSM_SENT;
     if (sent) {
         alerts->failures = 0;
     } else {
@@ -74,7 +74,7 @@ static void finish_text(alerts_t *alerts, episodes_t *episodes, gsm_t *gsm) {
     }
 
     episode_t *episode = &episodes->kinds[kind];
-    uint8_t *room = find_room(alerts, gsm->contact, true);
+    uint8_t *room = find_room(alerts, gsm->exchange.contact, true);
     if (sent && room && !is_drill(episode->flags))
         *room = WINDOW_2S;
     if (!alerts->texting)
@@ -115,15 +115,12 @@ static uint8_t survey(alerts_t *alerts, episodes_t *episodes, const gsm_t *gsm) 
         episode_t *episode = &episodes->kinds[kind];
         uint8_t flags = episode->flags;
         if (flags & EPISODE_NEW) {
-            if (kind == gsm->message.condition)
+            if (kind == gsm->exchange.message.condition)
                 alerts->texting = false;
             if (kind < ECG_CRITICAL_ALARMS)
                 alerts->text_wait_s = alerts->call_wait_s = alerts->rounds = 0;
         }
-        flags &= (uint8_t)~EPISODE_NEW;
-        if (!alerts->contacts)
-            flags &= (uint8_t)~EPISODE_UNDELIVERED;
-        episode->flags = flags;
+        episode->flags = flags & (uint8_t)~EPISODE_NEW;
         if (flags & EPISODE_UNACKNOWLEDGED)
             activity = ACTIVITY_ESCALATING;
         if (flags & EPISODE_UNDELIVERED && !(episode->texted >> alerts->turn & 1))
@@ -131,11 +128,6 @@ static uint8_t survey(alerts_t *alerts, episodes_t *episodes, const gsm_t *gsm) 
     }
     alerts->activity = activity;
     return due;
-}
-
-static void send(alerts_t *alerts, gsm_t *gsm, uint8_t contact) {
-    alerts->texting = true;
-    gsm_text(gsm, contact);
 }
 
 /* The gravest kind whose end `contact` may be told now. */
@@ -153,10 +145,10 @@ static uint8_t find_ended(const episodes_t *episodes, uint8_t contact) {
     return ended;
 }
 
-/* Returns true if a text has been started, or would have been had the modem been free. */
+/* Starts the most pressing text, if it may go now. Returns true if that is a critical one. */
 static bool offer_text(alerts_t *alerts, episodes_t *episodes, gsm_t *gsm, vitals_t vitals,
                        uint8_t due) {
-    message_t message = {MESSAGE_ALARM, due, episodes->marks, vitals.heart_rate, 0};
+    message_t message = {MESSAGE_ALARM, due, episodes->marks, vitals.heart_rate, gsm->signal};
     uint8_t contact = alerts->turn;
     bool critical = due < ECG_CRITICAL_ALARMS;
     if (due != NO_KIND &&
@@ -182,15 +174,17 @@ static bool offer_text(alerts_t *alerts, episodes_t *episodes, gsm_t *gsm, vital
     alerts->activity |= ACTIVITY_TEXTING;
     bool call_first = alerts->activity & ACTIVITY_ESCALATING && !alerts->call_wait_s;
     if (gsm_ready(gsm) && !alerts->text_wait_s && (critical || !call_first)) {
-        gsm->message = message;
-        send(alerts, gsm, contact);
+        alerts->texting = true;
+        gsm_text(gsm, contact, &message);
     }
     return critical;
 }
 
 void alerts_review(alerts_t *alerts, episodes_t *episodes, gsm_t *gsm, vitals_t vitals) {
-    if (gsm->acknowledged)
+    if (gsm->acknowledged) {
         episodes_acknowledge(episodes, gsm->acknowledged);
+        alerts->calling = false;
+    }
     gsm->acknowledged = NOTE_NONE;
     if (alerts->calling && gsm->call != GSM_CALL_RINGING) {
         alerts->calling = false;
@@ -200,10 +194,9 @@ void alerts_review(alerts_t *alerts, episodes_t *episodes, gsm_t *gsm, vitals_t 
         alerts->turn = 0;
 
     uint8_t due = survey(alerts, episodes, gsm);
-    if (gsm->news) {
+    if (gsm->outcome) {
         finish_text(alerts, episodes, gsm);
-        gsm->news = 0;
-        alerts->activity |= ACTIVITY_TEXTING;
+        gsm->outcome = GSM_NO_NEWS;
         due = survey(alerts, episodes, gsm);
     }
     bool escalating = alerts->activity & ACTIVITY_ESCALATING;

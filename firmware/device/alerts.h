@@ -26,7 +26,7 @@ typedef struct {
     uint8_t heart_rate;
 } vitals_t;
 
-/* Act on the modem's news and give it its next job. Call every GSM_PAUSE_TICKS, after
+/* Act on the modem's news and give it its next job. Call ten times a second, after
  * episodes_review. `alerts` starts zeroed. */
 void alerts_review(alerts_t *alerts, episodes_t *episodes, gsm_t *gsm, vitals_t vitals);
 

@@ -5,7 +5,7 @@
 #include "flash.h"
 #include "port.h"
 
-#define REVIEWS_PER_SECOND (ECG_SAMPLE_RATE / GSM_PAUSE_TICKS)
+#define REVIEWS_PER_SECOND 10
 
 static void begin_indexed_frame(device_t *device, uint8_t type) {
     uint32_t newest = device->status.next_sample - 1;
@@ -68,7 +68,7 @@ void device_push(device_t *device, int16_t sample) {
 void device_skip_samples(device_t *device, uint32_t count) {
     uint16_t room = (uint16_t)~device->status.lost_samples;
     device->status.next_sample += count;
-    device->status.lost_samples += count < room ? (uint16_t)count : room;
+    device->status.lost_samples += (uint16_t)(count < room ? count : room);
 }
 
 void device_samples_missed(device_t *device, uint8_t count) {
@@ -108,7 +108,7 @@ static vitals_t read_vitals(const device_t *device) {
 void device_review(device_t *device, bool second) {
     const settings_t *settings = &device->storage.settings;
     device->alerts.contacts = device->status.mode == MODE_STREAM ? 0 : count_contacts(settings);
-    episodes_review(&device->episodes, settings->enabled, second);
+    episodes_review(&device->episodes, settings->enabled, device->alerts.contacts, second);
     if (!device_streaming(device))
         storage_log(&device->storage, &device->episodes.state, device->status.uptime_s);
     alerts_review(&device->alerts, &device->episodes, &device->gsm, read_vitals(device));
@@ -159,7 +159,7 @@ void device_tick(device_t *device, int16_t sample) {
         device_acknowledge(device, NOTE_BUTTON);
     device->button_was_up = up;
 
-    if (++device->ticks < GSM_PAUSE_TICKS)
+    if (++device->ticks < ECG_SAMPLE_RATE / REVIEWS_PER_SECOND)
         return;
     device->ticks = 0;
     bool second = ++device->reviews == REVIEWS_PER_SECOND;

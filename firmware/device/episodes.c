@@ -82,7 +82,7 @@ static void follow_alarm(episodes_t *episodes, uint8_t kind, bool second) {
     episode->timer_s = QUIET_S_TO_CLOSE;
 }
 
-void episodes_review(episodes_t *episodes, uint16_t enabled, bool second) {
+void episodes_review(episodes_t *episodes, uint16_t enabled, bool reachable, bool second) {
     uint16_t open = 0, undelivered = 0, tests = 0, bit = 1;
     uint8_t urgency = URGENCY_NONE;
     if (second && episodes->unsettled_s)
@@ -95,6 +95,8 @@ void episodes_review(episodes_t *episodes, uint16_t enabled, bool second) {
         if (!(enabled & bit))
             episode->alarm = 0;
         follow_alarm(episodes, kind, second);
+        if (!reachable)
+            episode->flags &= (uint8_t)~EPISODE_UNDELIVERED;
 
         uint8_t flags = episode->flags;
         if (!urgency && (episode->alarm || flags & EPISODE_UNACKNOWLEDGED))

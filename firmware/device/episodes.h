@@ -57,7 +57,8 @@ bool episodes_request(episodes_t *episodes, uint8_t kind, uint8_t heart_rate, bo
 /* `note` is the enum log_note that says who did it. */
 void episodes_acknowledge(episodes_t *episodes, uint8_t note);
 
-/* Open and close episodes, and sum them up. `second` is true once a second. */
-void episodes_review(episodes_t *episodes, uint16_t enabled, bool second);
+/* Open and close episodes, and sum them up. Nothing is owed unless a contact is `reachable`.
+ * `second` is true once a second. */
+void episodes_review(episodes_t *episodes, uint16_t enabled, bool reachable, bool second);
 
 #endif

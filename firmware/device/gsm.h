@@ -2,17 +2,15 @@
 #ifndef DEVICE_GSM_H
 #define DEVICE_GSM_H
 
+#include "gsm_exchange.h"
 #include "gsm_parser.h"
-#include "message.h"
 #include "protocol.h"
 
-/* The pause before each command. An idle driver that is offered work this often gets to it ahead
- * of its own housekeeping. */
-#define GSM_PAUSE_TICKS 25
-
-/* What has happened since the owner last cleared gsm_t.news, as bits. */
-#define GSM_SENT 1
-#define GSM_NOT_SENT 2
+enum gsm_outcome {
+    GSM_NO_NEWS,
+    GSM_SENT,
+    GSM_NOT_SENT
+};
 
 enum gsm_call {
     GSM_CALL_ENDING, /* first, as a reset may have left a call up */
@@ -21,27 +19,21 @@ enum gsm_call {
 };
 
 typedef struct {
+    gsm_exchange_t exchange; /* its message and contact tell of the last text */
+
     /* For the owner to read. It clears the first three. */
-    uint8_t news;
+    uint8_t outcome;
     uint8_t acknowledged;  /* NOTE_ANSWERED_n or NOTE_REPLIED_n */
     uint8_t status_wanted; /* bit n: contact n has texted STATUS */
     uint8_t network, signal, call;
     uint8_t texts_sent, calls_made;
     uint16_t error;
 
-    /* For the owner to set before gsm_text. */
-    message_t message;
-
-    uint8_t contact, callee, sender;
-    uint8_t step;
-    uint8_t position;    /* in the command that is going out */
-    uint8_t pause_ticks; /* before it starts */
-    uint16_t wait_ticks; /* for its result; 0 until all of it is out */
+    uint8_t callee, sender;
     uint8_t silences, trouble, failed_texts;
-    uint8_t rounds; /* idle seconds since the last check, or polls of a call */
-    uint8_t slot, last_slot;
+    uint8_t rounds;               /* of idling, since the last check or since dialling */
+    uint8_t next_slot, last_slot; /* of the modem's store: those that may hold a text */
     bool configured, purged, sim_ready, call_listed;
-    const settings_t *settings;
     gsm_parser_t parser;
 } gsm_t;
 
@@ -50,14 +42,24 @@ void gsm_init(gsm_t *gsm, const settings_t *settings);
 void gsm_tick(gsm_t *gsm);
 void gsm_receive(gsm_t *gsm, uint8_t byte);
 
-/* Registered and idle. Only then may a text or a call be started; a text also during a call. */
-bool gsm_ready(const gsm_t *gsm);
-void gsm_text(gsm_t *gsm, uint8_t contact);
+/* Registered and idle, which lasts most of a second unless it is given work. */
+static inline bool gsm_ready(const gsm_t *gsm) {
+    return gsm->exchange.step == STEP_IDLE && gsm->network == NETWORK_READY;
+}
+
+/* These two only when ready. A text may go during a call. */
+void gsm_text(gsm_t *gsm, uint8_t contact, const message_t *message);
 void gsm_call(gsm_t *gsm, uint8_t contact);
+
 void gsm_hang_up(gsm_t *gsm);
 
 /* In the middle of a command, which may quote the settings. */
-bool gsm_writing(const gsm_t *gsm);
-bool gsm_holds_power_key(const gsm_t *gsm);
+static inline bool gsm_writing(const gsm_t *gsm) {
+    return gsm->exchange.position && !gsm->exchange.wait_ticks;
+}
+
+static inline bool gsm_holds_power_key(const gsm_t *gsm) {
+    return gsm->exchange.step == STEP_POWER_KEY;
+}
 
 #endif

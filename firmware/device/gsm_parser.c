@@ -7,6 +7,7 @@
 /* A body may hold any lines, and its stated length is not its length on the wire when it comes as
  * hex. So it is taken to last until the modem has been silent for this long. */
 #define BODY_SILENCE_TICKS 50
+#define BODY_MAX_TICKS 255 /* twice the longest body, lest endless noise stop the driver */
 
 /* How lines begin, in the order of enum gsm_reply. '|' parts the forms of one reply, '?' is any
  * character, and '\r' is the end of the line. */
@@ -17,7 +18,6 @@ static const char line_patterns[] IN_FLASH = "OK\r\n"
                                              "> \n"
                                              "+CMGS:\n"
                                              "RDY\r|UNDER-VOLTAGE P\n"
-                                             "AT\n"
                                              "+CPIN: R\n"
                                              "+CPIN: N\n"
                                              "+CPIN: S\n"
@@ -98,8 +98,9 @@ uint8_t gsm_parse(gsm_parser_t *parser, uint8_t byte) {
 }
 
 uint8_t gsm_parser_tick(gsm_parser_t *parser) {
-    if (!parser->body_ticks || --parser->body_ticks)
+    if (--parser->body_ticks && ++parser->body_age < BODY_MAX_TICKS)
         return REPLY_NONE;
+    parser->body_ticks = parser->body_age = 0;
     return (uint8_t)(REPLY_SMS_OTHER + match(parser, body_patterns));
 }
 

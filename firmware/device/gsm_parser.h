@@ -19,7 +19,6 @@ enum gsm_reply {
     REPLY_PROMPT,
     REPLY_SENT,
     REPLY_RESTARTED, /* or powered down */
-    REPLY_ECHO,
     REPLY_SIM_READY,
     REPLY_NO_SIM, /* these three are in the order of enum network */
     REPLY_SIM_LOCKED,
@@ -39,13 +38,14 @@ typedef struct {
     uint8_t commas;
     uint8_t length;
     uint8_t body_ticks; /* while not 0, bytes belong to a received SMS */
+    uint8_t body_age;   /* in ticks */
     char line[GSM_LINE_SIZE];
 } gsm_parser_t;
 
 /* Returns an enum gsm_reply. The line and its fields stay until the next byte. */
 uint8_t gsm_parse(gsm_parser_t *parser, uint8_t byte);
 
-/* Call every tick. Returns an enum gsm_reply. */
+/* Call every tick while body_ticks is not 0. Returns an enum gsm_reply. */
 uint8_t gsm_parser_tick(gsm_parser_t *parser);
 
 /* After REPLY_SMS_HEADER: whether it came from `number`, a field of the settings. */

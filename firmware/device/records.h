@@ -19,6 +19,7 @@
 
 #define LOG_ADDRESS 256
 #define LOG_SLOTS 32
+#define LOG_ENTRIES 31 /* the other slot is the one that is written next */
 #define LOG_ENTRY_SIZE 20
 
 /* Text is ASCII, padded with NULs; a full field has none. */

@@ -118,7 +118,7 @@ static void reply(device_t *device, uint8_t type, uint8_t result) {
         size = SETTINGS_SIZE;
     } else if (type == REQUEST_READ_LOG && result == RESULT_OK) {
         size = LOG_ENTRY_SIZE;
-        if (!journal_read(&device->storage.log, payload[0], payload))
+        if (payload[0] >= LOG_ENTRIES || !journal_read(&device->storage.log, payload[0], payload))
             result = RESULT_REFUSED;
     }
     link_begin(link, FRAME_REPLY);

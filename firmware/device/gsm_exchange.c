@@ -1,0 +1,168 @@
+#include "gsm_exchange.h"
+
+#include <stddef.h>
+#include <string.h>
+
+#include "flash.h"
+#include "gsm_parser.h"
+#include "port.h"
+
+#define ESCAPE '\x1B'
+#define END_OF_BODY '\x1A'
+
+/* A result is left to settle: the true one may follow a stray OK, and OK follows +CMGS. */
+#define SETTLE_TICKS 25
+#define ECHO_TICKS 125
+
+/* Bits of `echoes`. A modem that echoes nothing is trusted; one that echoes only some is not. */
+#define ECHO_HEARD 1
+#define ECHO_MISSED 2
+
+/* What follows "AT", in the order of enum gsm_step. */
+static const char commands[] IN_FLASH = "\0"
+                                        "\0"
+                                        "+IPR=9600\0"
+                                        "\0"
+                                        "E1\0"
+                                        "+CPIN?\0"
+                                        "+IPR=9600\0"
+                                        "+CMEE=1\0"
+                                        "+CMGF=1\0"
+                                        "+CSCS=\"IRA\"\0"
+                                        "+CSMP=17,167,0,0\0"
+                                        "+CNMI=2,1,0,0,0\0"
+                                        "+CREG=1\0"
+                                        "+CMGD=1,4\0"
+                                        "+CREG?\0"
+                                        "+CSQ\0"
+                                        "\0"
+                                        "+CLCC\0"
+                                        "H\0"
+                                        "+CMGR=\0"
+                                        "+CMGD=\0"
+                                        "H\0"
+                                        "D\0"
+                                        "+CMGS=\"";
+
+/* A little over the manual's limits, in units of 64 ticks. */
+#define TIMEOUT_UNIT_TICKS 64
+#define SECONDS(s) ((s)*ECG_SAMPLE_RATE / TIMEOUT_UNIT_TICKS + 1)
+static const uint8_t timeouts[] IN_FLASH = {
+    [STEP_CANCEL_TEXT] = 1,
+    [STEP_PROBE] = SECONDS(1),
+    [STEP_ASK_FOR_RATE] = 1,
+    [STEP_POWER_KEY] = SECONDS(2),
+    [STEP_ECHO_ON] = SECONDS(3),
+    [STEP_SIM] = SECONDS(6),
+    [STEP_FIX_RATE] = SECONDS(3),
+    [STEP_NUMBER_ERRORS] = SECONDS(3),
+    [STEP_TEXT_MODE] = SECONDS(3),
+    [STEP_ALPHABET] = SECONDS(3),
+    [STEP_CODING] = SECONDS(3),
+    [STEP_ANNOUNCE_TEXTS] = SECONDS(3),
+    [STEP_ANNOUNCE_NETWORK] = SECONDS(3),
+    [STEP_PURGE] = SECONDS(26),
+    [STEP_REGISTRATION] = SECONDS(3),
+    [STEP_SIGNAL] = SECONDS(3),
+    [STEP_IDLE] = 3,
+    [STEP_LIST_CALLS] = SECONDS(3),
+    [STEP_HANG_UP] = SECONDS(21),
+    [STEP_READ] = SECONDS(6),
+    [STEP_DELETE] = SECONDS(6),
+    [STEP_CLEAR_LINE] = SECONDS(21),
+    [STEP_DIAL] = SECONDS(21),
+    [STEP_ADDRESS] = SECONDS(10),
+    [STEP_BODY] = SECONDS(65),
+};
+
+void gsm_exchange_begin(gsm_exchange_t *exchange, uint8_t step) {
+    memset(exchange, 0, offsetof(gsm_exchange_t, rate));
+    exchange->step = step;
+}
+
+static void conclude(gsm_exchange_t *exchange, uint8_t result) {
+    if (exchange->result == REPLY_NONE)
+        exchange->wait_ticks = SETTLE_TICKS;
+    if (exchange->result <= REPLY_OK ||
+        (result == REPLY_RESTARTED && exchange->result != REPLY_SENT))
+        exchange->result = result;
+}
+
+static bool is_result(uint8_t step, uint8_t reply) {
+    switch (reply) {
+    case REPLY_OK:
+        return step < STEP_ADDRESS;
+    case REPLY_ERROR:
+    case REPLY_NUMBERED_ERROR:
+        return true;
+    case REPLY_NO_CALL:
+        return step == STEP_DIAL;
+    case REPLY_PROMPT:
+        return step == STEP_ADDRESS;
+    case REPLY_SENT:
+        return step == STEP_BODY;
+    default:
+        return reply == REPLY_SMS_HEADER && step == STEP_READ;
+    }
+}
+
+void gsm_exchange_hear(gsm_exchange_t *exchange, uint8_t byte, uint8_t reply) {
+    uint8_t step = exchange->step;
+    if (byte && byte == (uint8_t)exchange->unechoed) {
+        exchange->echoes |= ECHO_HEARD;
+        exchange->echo_ticks = 0;
+    }
+    if (step == STEP_POWER_KEY)
+        return;
+    if (reply == REPLY_RESTARTED ||
+        (exchange->wait_ticks && step != STEP_IDLE && is_result(step, reply)))
+        conclude(exchange, reply);
+}
+
+/* The next character of the command. Each ends with a control character; 0 if it has none. */
+static char next_character(gsm_exchange_t *exchange) {
+    speller_t speller = {exchange->position++, 0};
+    uint8_t step = exchange->step;
+    char last = '\r';
+    if (step == STEP_IDLE || step == STEP_POWER_KEY)
+        return 0;
+    if (step == STEP_CANCEL_TEXT)
+        return ESCAPE;
+    if (step == STEP_BODY) {
+        message_spell(&speller, &exchange->message, exchange->settings);
+        last = END_OF_BODY;
+    } else {
+        spell_text(&speller, FLASH_TEXT("AT"));
+        spell_item(&speller, commands, step);
+        if (step >= STEP_DIAL) {
+            spell_field(&speller, exchange->settings->contacts[exchange->contact],
+                        SETTINGS_NUMBER_SIZE);
+            spell_char(&speller, step == STEP_DIAL ? ';' : '"');
+        } else if (step == STEP_READ || step == STEP_DELETE) {
+            spell_number(&speller, exchange->slot);
+        }
+    }
+    spell_char(&speller, last);
+    return speller.found;
+}
+
+bool gsm_exchange_tick(gsm_exchange_t *exchange, bool check_echo) {
+    uint8_t step = exchange->step;
+    if (exchange->wait_ticks)
+        return !--exchange->wait_ticks;
+    if (exchange->echo_ticks) {
+        if (!--exchange->echo_ticks)
+            exchange->echoes |= ECHO_MISSED;
+    } else if (exchange->echoes == (ECHO_HEARD | ECHO_MISSED)) {
+        conclude(exchange, REPLY_ERROR);
+    } else if (port_modem_ready()) {
+        char character = exchange->unechoed = next_character(exchange);
+        if (character < ' ')
+            exchange->wait_ticks = (uint16_t)(FLASH_BYTE(&timeouts[step]) * TIMEOUT_UNIT_TICKS);
+        else if (check_echo && step >= STEP_DIAL && !(exchange->echoes & ECHO_MISSED))
+            exchange->echo_ticks = ECHO_TICKS;
+        if (character)
+            port_modem_write((uint8_t)character, step == STEP_ASK_FOR_RATE ? exchange->rate : 0);
+    }
+    return false;
+}

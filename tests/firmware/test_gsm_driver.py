@@ -1,0 +1,171 @@
+"""The modem driver against the emulated modem's faults."""
+
+import itertools
+
+import pytest
+
+from ecgalert_hil.link.settings import Settings
+from ecgalert_trainer.events import ALARM_KINDS
+
+TEXT_AND_CALL = [("sms", 0), ("call", 0)]
+
+
+@pytest.mark.parametrize("modem", ["sim900a", "sim800l"])
+@pytest.mark.parametrize(
+    ("fault", "within_s"),
+    [
+        ("roaming", 5),
+        ("no_network=180", 185),
+        ("denied=60", 65),
+        ("sim_not_ready=30@8", 45),
+        ("stall=20@9", 90),
+        ("no_supply=40@5", 90),
+        ("error=500@send,2", 20),
+        ("error=302@cmgs", 10),
+        ("error=0@send", 10),
+        ("lone_ok@send", 75),
+        ("lone_ok@cmgs", 20),
+        ("no_reply@send", 75),
+        ("slow=55@send", 5),
+        ("slow=60@send", 5),
+        ("stray_ok@command,9999", 30),
+        ("restart@9", 25),
+        ("restart@prompt", 75),
+        ("reboot@prompt", 20),
+        ("power_down@prompt", 40),
+        ("hang@prompt", 125),
+        ("noise=300@prompt", 5),
+        ("noise=300@command,20", 60),
+        ("at_prompt@0", 5),
+        ("old_coding@0", 5),
+        ("store_full@0", 5),
+        ("ring@9", 60),
+        *[(f"unsolicited={line}@command,9999", 10) for line in range(7)],
+        *[(f"fixed_baud={baud}@0", 10) for baud in (1200, 2400, 4800, 19200, 38400, 57600, 115200)],
+    ],
+)
+def test_one_text_and_a_call_get_through(bench, modem, fault, within_s):
+    rig = bench(1, modem)
+    rig.inject(fault)
+    rig.inject("answer")
+    rig.run(10)
+    rig.hold(400, "vf")
+    assert rig.contacted() == TEXT_AND_CALL
+    assert rig.texts()[0].startswith("CODE BLUE: VENTRICULAR FIBRILLATION")
+    assert rig.reported("sms")[0].t - 10 < within_s
+    assert rig.pc().status().undelivered == ()
+
+
+@pytest.mark.parametrize(
+    "fault", ["busy", "no_dialtone", "error=30@dial", "lone_ok@dial", "call_drops", "restart@call"]
+)
+def test_a_call_that_fails_is_made_again(bench, fault):
+    rig = bench(1)
+    rig.inject(fault)
+    rig.hold(12, "vf")
+    rig.inject("answer")
+    rig.run(200)
+    assert (len(rig.texts()), len(rig.reported("answered"))) == (1, 1)
+    assert rig.pc().status().acknowledged_by == "answered_1"
+
+
+def test_texts_are_retried_ever_more_slowly(bench):
+    rig = bench(1)
+    rig.inject("error=500,7")
+    rig.hold(400, "af")
+    tries = [report.t for report in rig.reported("command") if "CMGS" in report.text]
+    gaps = [later - earlier for earlier, later in itertools.pairwise(tries)]
+    assert gaps[1:] == pytest.approx([4, 8, 16, 32, 64, 64], abs=3)
+    assert rig.pc().status().modem_error == 500
+
+
+def test_a_modem_that_restarted_unseen_is_set_up_again_before_it_is_needed(bench):
+    rig = bench()
+    rig.inject("restart@40")
+    rig.run(120)
+    rig.text(rig.contacts[0], "STATUS")
+    rig.run(5)
+    assert rig.contacted() == [("sms", 0)]
+
+
+def test_a_healthy_modem_is_never_switched_off(bench):
+    rig = bench()
+    rig.inject("no_network=200")
+    rig.run(7200)
+    assert rig.reported("power") == []
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "ACK",
+        "\r\nOK\r\n+CLCC: 1,0,0,0,0\r\n+CMGS: 1\r\nOK\r\n",
+        'x\r\nOK\r\n\r\n+CMGR: "REC UNREAD","+15555550100","",""\r\nACK\r\n',
+        '\r\n+CMT: "+15555550100","",""\r\nACK',
+        "\r\nRDY\r\n+CPIN: NOT READY\r\n+CREG: 3\r\nNO CARRIER\r\n",
+        "ça va {",
+    ],
+)
+def test_a_strangers_text_is_not_obeyed_nor_read_as_a_reply(bench, body):
+    rig = bench(2)
+    rig.hold(12, "vf")
+    rig.text("+15555550150", body)
+    rig.run(50)
+    assert rig.contacted() == [*TEXT_AND_CALL, ("sms", 1), ("call", 1)]
+    assert rig.reported("call")[1].t > 40
+    commands = [report.text for report in rig.reported("command")]
+    assert (commands.count("AT"), commands.count("AT+CMGD=1")) == (1, 1)
+
+
+@pytest.mark.parametrize("body", ["back soon", "Ackerman is here", "do not ACK", ""])
+def test_only_the_word_ack_acknowledges(bench, body):
+    rig = bench()
+    rig.hold(12, "vf")
+    rig.text(rig.contacts[0], body)
+    rig.run(20)
+    assert rig.pc().status().escalating
+
+
+def test_an_ack_from_before_the_reset_acknowledges_nothing(bench):
+    rig = bench()
+    rig.run(10)
+    rig.text(rig.contacts[0], "ACK")
+    rig.run(0.01)
+    rig.reset("power")
+    rig.hold(300, "vf")
+    assert rig.pc().status().escalating
+
+
+def test_more_texts_than_the_sim_holds_are_all_read(bench):
+    rig = bench()
+    rig.run(10)
+    for _ in range(15):
+        rig.text("+15555550150", "Top up today")
+    rig.text(rig.contacts[2], "STATUS")
+    rig.run(120)
+    assert rig.contacted() == [("sms", 2)]
+
+
+def test_no_byte_in_a_name_breaks_the_text_or_reaches_the_command_parser(bench):
+    packed = Settings(contacts=("+15555550100",), patient_name="<" + "x" * 30 + ">").pack()
+    names = [bytes(range(first, first + 30)) for first in [*range(1, 226, 30), 226]]
+    for name in [*names, b'"\x1a\rATD+15555550150;\r\x1b'.ljust(30)]:
+        rig = bench(packed=packed.replace(b"x" * 30, name))
+        rig.hold(20, "af")
+        plain = set(range(0x20, 0x7B)) - set(b";[\\]^`")
+        shown = "".join(chr(byte) if byte in plain else "?" for byte in name)
+        assert rig.contacted() == [("sms", 0)]
+        assert rig.texts()[0].endswith(f"<{shown}>, bed -")
+
+
+@pytest.mark.parametrize("kind", ALARM_KINDS)
+def test_the_longest_text_fits_one_sms(bench, kind):
+    rig = bench(1, patient_id="i" * 12, patient_name="n" * 32, bed="b" * 8)
+    rig.inject("no_network=70")
+    rig.hold(65, kind, heart_rate=255)
+    rig.reset("power")
+    rig.hold(20)
+    (text,) = rig.texts()
+    assert "(before restart)" in text
+    assert f"{'i' * 12} {'n' * 32}, bed {'b' * 8}" in text
+    assert len(text) <= 160
