@@ -1,7 +1,7 @@
 """Analyses many recordings at once. One that cannot be read does not stop the others."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from ecgalert_trainer.analysis import Analysis, Request, analyse
 from ecgalert_trainer.engine import open_engine
 from ecgalert_trainer.errors import UserError
 from ecgalert_trainer.model import Model
-from ecgalert_trainer.parallel import map_records
+from ecgalert_trainer.parallel import stream_records
 
 
 def usable_engine(model: Model, chosen: str | None) -> str:
@@ -32,19 +32,12 @@ def usable_engine(model: Model, chosen: str | None) -> str:
 
 def analyse_all(
     paths: Sequence[str], request: Request, jobs: int | None, scheduler: str | None
-) -> list[Analysis | UserError]:
-    work = partial(_analyse_or_explain, request)
+) -> Iterator[Analysis | UserError]:
     if scheduler:
-        everywhere = [str(Path(path).absolute()) for path in paths]
-        return map_records(work, everywhere, "analyze", jobs, scheduler)
-    if len(paths) == 1:
-        return [work(paths[0])]
-
-    from joblib import parallel_config
-
+        paths = [str(Path(path).absolute()) for path in paths]
+    work = partial(_analyse_or_explain, request)
     # Reading and the compiled core release the GIL, and threads need no time to start.
-    with parallel_config("threading" if request.engine == "c" else "loky"):
-        return map_records(work, paths, "analyze", jobs)
+    return stream_records(work, paths, "analyze", jobs, scheduler, threads=request.engine == "c")
 
 
 def _analyse_or_explain(request: Request, path: str) -> Analysis | UserError:

@@ -6,6 +6,7 @@ Nobody is contacted.
 """
 
 import argparse
+import os
 import sys
 from pathlib import Path
 
@@ -70,6 +71,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the cores go to the records
     from ecgalert.batch import analyse_all, usable_engine
     from ecgalert.reports.exports import write_json
     from ecgalert.reports.outputs import Outputs

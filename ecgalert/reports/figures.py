@@ -1,6 +1,6 @@
 """Figures drawn from a timeline: counts, shares and heart rate."""
 
-from collections import Counter
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +32,7 @@ def beat_counts(timeline: Timeline) -> dict[str, int]:
 
 def rhythm_seconds(timeline: Timeline) -> dict[str, float]:
     """The time in each rhythm, longest first."""
-    totals: dict[str, float] = Counter()
+    totals: dict[str, float] = defaultdict(float)
     for start, end, label in timeline.rhythms:
         totals[label] += end - start
     return dict(sorted(totals.items(), key=lambda item: -item[1]))

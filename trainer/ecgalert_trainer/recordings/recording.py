@@ -108,6 +108,8 @@ def _locate(given: RecordPath) -> Path:
     if path.is_dir():
         raise BadRecording(f"it is a folder. Name the records in it, as in {path / '*.hea'}.")
     if not path.exists():
+        if any(Path(f"{path}{suffix}").is_file() for suffix in _WFDB_PARTS):
+            raise _no_header(path.name)
         raise BadRecording("there is no such file or WFDB record. Check the path.")
     if not path.is_file():
         raise BadRecording("it is no regular file. Save the recording to a file first.")
@@ -129,8 +131,12 @@ def _format(file: Path) -> ModuleType:
     if start.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
         raise BadRecording("it is a spreadsheet or an archive. Save it as CSV, or unpack it.")
     if file.suffix in _WFDB_PARTS and _BINARY.search(start):
-        raise BadRecording(f"its WFDB header {file.stem}.hea is missing. Put it beside the file.")
+        raise _no_header(file.stem)
     return text
+
+
+def _no_header(name: str) -> BadRecording:
+    return BadRecording(f"its WFDB header {name}.hea is missing. Put it beside the signal file.")
 
 
 @contextmanager

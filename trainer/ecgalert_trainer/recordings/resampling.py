@@ -21,6 +21,7 @@ _MAX_PHASES = 25_000  # exact for any rate with two decimals
 _HALF_WIDTH = 10  # of the filter, in samples of the lower rate
 _CUT_OFF = 0.45  # of the lower rate
 _KAISER_BETA = 6.0
+_GROUP = 16  # outputs made by one matrix product
 
 
 def resample(blocks: Iterable[Values], rate: float) -> Iterator[Samples]:
@@ -50,14 +51,18 @@ class _FilterBank:
         stretch = max(float(ratio), 1.0)
         self.reach = int(np.ceil(_HALF_WIDTH * stretch))
         self.margin = 2 * self.reach  # as far as bridging a gap may look
-        repeat = -(-2 * self.reach // ratio.numerator)  # rows that overlap would rule out BLAS
+        widest = int(_GROUP * ratio) + 2 * self.reach + 1
+        repeat = -(-widest // ratio.numerator)  # rows that overlap would rule out BLAS
         self.inputs, self.outputs = ratio.numerator * repeat, ratio.denominator * repeat
         self.before, phase = np.divmod(np.arange(self.outputs) * self.inputs, self.outputs)
         offsets = np.arange(1 - self.reach, self.reach + 1) - phase[:, None] / self.outputs
         window = np.i0(_KAISER_BETA * np.sqrt(1 - (offsets / self.reach) ** 2))
         taps = np.sinc(2 * _CUT_OFF * offsets / stretch) * window
-        self.taps = np.rint(taps * _TAP_ONE / taps.sum(axis=1, keepdims=True))
-        self.taps[:, self.reach] += _TAP_ONE - self.taps.sum(axis=1)
+        taps = np.rint(taps * _TAP_ONE / taps.sum(axis=1, keepdims=True))
+        taps[:, self.reach] += _TAP_ONE - taps.sum(axis=1)
+        taps /= _TAP_ONE * _INPUT_ONE  # a power of two, so still exact
+        groups = [slice(first, first + _GROUP) for first in range(0, self.outputs, _GROUP)]
+        self.groups = [(group, _banded(taps[group], self.before[group])) for group in groups]
 
     def apply(self, held: Values, frames: int) -> Samples:
         """Outputs for `frames` frames, which start `margin` samples into `held`."""
@@ -66,12 +71,12 @@ class _FilterBank:
         whole *= _INPUT_ONE
         np.rint(whole, out=whole)
         _bridge(whole, missing)
-        windows = sliding_window_view(whole[self.margin + 1 - self.reach :], 2 * self.reach)
-        sums = np.empty((self.outputs, frames))
-        for row, before, taps in zip(sums, self.before, self.taps, strict=True):
-            np.matmul(windows[before :: self.inputs][:frames], taps, out=row)
-        sums *= 1 / (_TAP_ONE * _INPUT_ONE)
-        samples = _to_samples(sums).T
+        sums = np.empty((frames, self.outputs))
+        for group, matrix in self.groups:
+            start = self.margin + 1 - self.reach + self.before[group.start]
+            rows = sliding_window_view(whole[start:], len(matrix))[:: self.inputs][:frames]
+            np.matmul(rows, matrix, out=sums[:, group])
+        samples = _to_samples(sums)
         inside = missing[self.margin : self.margin + frames * self.inputs]
         if inside.any():
             samples[inside.reshape(frames, -1)[:, self.before]] = NO_SIGNAL
@@ -79,6 +84,14 @@ class _FilterBank:
 
 
 _filter_bank = lru_cache(maxsize=4)(_FilterBank)
+
+
+def _banded(taps: Values, before: np.ndarray) -> Values:
+    """A matrix with a column for each row of `taps`, moved down to the inputs that it weighs."""
+    shifts = before - before[0]
+    matrix = np.zeros((shifts[-1] + taps.shape[1], len(taps)))
+    matrix[shifts[:, None] + np.arange(taps.shape[1]), np.arange(len(taps))[:, None]] = taps
+    return matrix
 
 
 def _bridge(values: Values, missing: np.ndarray) -> None:

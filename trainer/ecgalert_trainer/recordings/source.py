@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-BLOCK = 1 << 18  # samples read at a time
+BLOCK = 1 << 16  # samples read at a time; few enough to stay in the CPU's cache
 
 Values = NDArray[np.float64]
 

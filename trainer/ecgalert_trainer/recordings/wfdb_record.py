@@ -30,7 +30,7 @@ def open_source(path: Path, lead: str | int | None, fs: float | None) -> Source:
     rate = fs or header.rate * signal.per_frame
     check_rate(rate)
     parts: list[tuple[StoredSignal | None, int]] = [
-        (_in_segment(header, name, index, signal), frames)
+        (_in_segment(header, name, frames, index, signal), frames)
         for name, frames in header.segments
         if frames
     ]
@@ -61,7 +61,9 @@ def _segment_header(header: Header, name: str) -> Header:
     return read_header(path)
 
 
-def _in_segment(header: Header, name: str, index: int, signal: Signal) -> StoredSignal | None:
+def _in_segment(
+    header: Header, name: str, frames: int, index: int, signal: Signal
+) -> StoredSignal | None:
     if name == _GAP:
         return None
     segment = _segment_header(header, name)
@@ -76,4 +78,9 @@ def _in_segment(header: Header, name: str, index: int, signal: Signal) -> Stored
             f"segment {name} stores {signal.name} in another unit or at another rate. "
             "Analyse the segments one by one."
         )
-    return StoredSignal(segment, index)
+    stored = StoredSignal(segment, index)
+    if stored.frames != frames:
+        raise BadRecording(
+            f"segment {name} has {stored.frames:,} samples, not {frames:,}. Copy the record again."
+        )
+    return stored

@@ -40,9 +40,9 @@ def is_missing(cell: str) -> bool:
 
 
 def kind_of(cell: str) -> str:
-    """One of "number", "stamp", "missing" and "text"."""
-    if _match_number(cell):
-        return "number"
+    """One of "number", "stamp", "missing" and "text"; or a number's label, such as "ECG:"."""
+    if match := _match_number(cell):
+        return match["label"] or "number"
     if _STAMP.fullmatch(cell.strip(PADDING)):
         return "stamp"
     return "missing" if is_missing(cell) else "text"
@@ -81,7 +81,7 @@ class NumberStyle:
         return -number if match["sign"] == "-" or match["after"] else number
 
 
-def read_stamps(cells: Sequence[str]) -> Values:
+def read_stamps(cells: Sequence[str] | np.ndarray) -> Values:
     """Seconds, or JUNK. Only a date that starts with its year counts: others are ambiguous.
 
     Cells that differ only in their digits are read together, from the places of their fields.

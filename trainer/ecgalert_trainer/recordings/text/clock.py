@@ -5,6 +5,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ecgalert_trainer.recordings.source import BadRecording, Values
 
+BACKWARDS = "its times do not rise. Sort the rows by time, oldest first."
+
 # What a clock counts to, and the longest step over its wrap: in ticks, and for times of day.
 _COUNTER_WRAPS = ((2**16, 2**12), (2**32, 2**29))
 _DAY_WRAPS = ((3600, 120), (43_200, 120), (86_400, 43_200))
@@ -23,10 +25,9 @@ def ticks_per_row(ticks: Values) -> float:
     slopes = (ticks[changes[lag:]] - ticks[changes[:-lag]]) / (changes[lag:] - changes[:-lag])
     middle = np.sort(slopes)[len(slopes) // 2]
     if middle <= 0:
-        raise BadRecording("its times do not rise. Sort the rows by time, oldest first.")
-    steps = np.diff(ticks)
-    usual = np.median(steps)
-    if usual > 0 and np.mean(np.abs(steps / usual - 1) < 1e-3) > 0.9 and middle > 1.03 * usual:
+        raise BadRecording(BACKWARDS)
+    usual = np.median(np.diff(ticks))
+    if 0 < 1.03 * usual < middle and _is_steady(ticks / usual):
         return float(usual)  # a steady clock, and many rows lost
     return float(slopes[np.abs(slopes / middle - 1) < 0.05].mean())
 
@@ -105,9 +106,8 @@ def _outside_holes(values: Values) -> np.ndarray:
 def _is_steady(stamps: Values) -> bool:
     """Whether the stamps are good enough to be taken as they stand."""
     steps = np.diff(stamps)
-    return not len(steps) or (
-        steps.min() > 0.5 and np.mean(abs(steps - steps.round()) < 0.01) > 0.9
-    )
+    whole = np.sum(np.abs(steps - steps.round()) < 0.01)
+    return bool((steps > 0.5).all() and whole >= 0.9 * len(steps))
 
 
 def _smoothed(stamps: Values, first_place: float | None, rate: float) -> Values:

@@ -25,6 +25,7 @@ NO_RECORDING = (
 _SAMPLE_RUNS, _RUN_LINES = 20, 100
 _MAX_COLUMNS = 150
 _ARROWS = (" -> ", " > ", "] ")  # between a terminal's time stamp and the line it received
+_SPACED_LABEL = re.compile(r"(?<=[A-Za-z]) ?([:=]) +")
 _WHOLE = re.compile(r"millis(?!ec)|micros(?!ec)|(?<![a-z])(adc|raw|counts?|ms|index)(?![a-z])")
 _SPACED_NAME = re.compile(r"\S+(?: [(\[]\S+| [mu\u00b5\u03bc]V\b)?")
 _UNIT_CELL = re.compile(r"|[(\[].*[)\]]|[mu\u00b5\u03bc]?[vs]|sec\w*|[\d.]+ sec|[hms:.]{5,}", re.I)
@@ -34,9 +35,12 @@ _UNIT_CELL = re.compile(r"|[(\[].*[)\]]|[mu\u00b5\u03bc]?[vs]|sec\w*|[\d.]+ sec|
 class Splitter:
     separator: str | None  # None is any run of spaces
     arrow: str = ""
+    spaced_labels: bool = False
 
-    def unstamp(self, text: str) -> str:
-        """Make a terminal's time stamp a column like any other."""
+    def prepare(self, text: str) -> str:
+        """Make a terminal's time stamp a column like any other, and "ECG: 352" a single cell."""
+        if self.spaced_labels:
+            text = _SPACED_LABEL.sub(r"\1", text)
         return text.replace(self.arrow, self.separator or " ") if self.arrow else text
 
     def cells(self, line: str) -> list[str]:
@@ -71,13 +75,13 @@ def find_layout(head: str) -> Layout:
     filled = [line for line in lines if line.strip(PADDING + ",;|")]
     sample = _runs([line for line in filled if not is_missing(line)])
     splitter = _splitter(sample)
-    rows = [splitter.cells(splitter.unstamp(line)) for line in sample]
+    rows = [splitter.cells(splitter.prepare(line)) for line in sample]
     width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
     if width > _MAX_COLUMNS:
         raise BadRecording(f"its rows have {width:,} values. Give one sample a line.")
     cells = list(zip_longest(*(row[:width] for row in rows), fillvalue="?!"))
     kinds = {index: kind for index, column in enumerate(cells) if (kind := _kind(column))}
-    if "number" not in kinds.values():
+    if set(kinds.values()) <= {"stamp"}:
         raise BadRecording(NO_RECORDING)
 
     start = _first_row(lines, splitter, kinds)
@@ -106,13 +110,14 @@ def _splitter(lines: list[str]) -> Splitter:
         return sum(mark in line for line in lines) > len(lines) / 2
 
     def readable(splitter: Splitter) -> float:
-        cells = [cell for line in lines[::10] for cell in splitter.cells(splitter.unstamp(line))]
+        cells = [cell for line in lines[::10] for cell in splitter.cells(splitter.prepare(line))]
         return sum(kind_of(cell) != "text" for cell in cells) / max(len(cells), 1)
 
     arrow = next(filter(common, _ARROWS), "")
     if separator := next(filter(common, "\t;|"), None):
         return Splitter(separator, arrow)
-    commas, spaces = Splitter(",", arrow), Splitter(None, arrow)
+    labelled = sum(bool(_SPACED_LABEL.search(line)) for line in lines) > len(lines) / 2
+    commas, spaces = Splitter(",", arrow), Splitter(None, arrow, labelled)
     if not common(",") or readable(spaces) > readable(commas):
         return spaces
     values = [line.partition(arrow)[2] for line in lines] if arrow else lines
@@ -133,15 +138,16 @@ def _decimal_commas(lines: list[str]) -> bool:
 
 def _kind(cells: tuple[str, ...]) -> str | None:
     counts = Counter(map(kind_of, cells))
-    best = max(("number", "stamp"), key=counts.__getitem__)
-    return best if counts[best] > counts["text"] else None
+    del counts["missing"]
+    best = max(counts, key=lambda kind: (counts[kind], kind == "text"), default="text")
+    return None if best == "text" else best
 
 
 def _first_row(lines: list[str], splitter: Splitter, kinds: dict[int, str]) -> int:
     for number, line in enumerate(lines):
         if line.strip(PADDING + "-") and is_missing(line):
             return number
-        found = dict(enumerate(map(kind_of, splitter.cells(splitter.unstamp(line)))))
+        found = dict(enumerate(map(kind_of, splitter.cells(splitter.prepare(line)))))
         fits = all(found.get(index) in (kind, "missing") for index, kind in kinds.items())
         if fits and any(found[index] != "missing" for index in kinds):
             return number + _is_stray(line, lines[number + 1 : number + 50])
@@ -160,7 +166,7 @@ def _headings(
     """For each column, its name and then its unit, from the rows just above the table."""
     headings: dict[int, list[str]] = {index: [] for index in kinds}
     for line in reversed(preamble):
-        line = splitter.unstamp(line).lstrip("#% ")
+        line = splitter.prepare(line).lstrip("#% ")
         row = splitter.cells(line) if splitter.separator else _SPACED_NAME.findall(line)
         if splitter.separator is None and len(row) > max(kinds) + 1:
             continue  # a sentence, such as a sketch's greeting

@@ -1,10 +1,12 @@
 """Which column of a table is the clock, which the ECG, and what their headings say."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from ecgalert_trainer.recordings.source import BadRecording, choose_lead
+from ecgalert_trainer.recordings.text.clock import BACKWARDS
 from ecgalert_trainer.recordings.text.layout import Column
 from ecgalert_trainer.recordings.units import COUNTS, unit_named
 
@@ -29,6 +31,8 @@ _UNIT_LINE = re.compile(r"^\W*units?\W+(\w+)", re.IGNORECASE | re.MULTILINE)
 
 def find_clock(columns: list[Column]) -> Column | None:
     """The finest clock; else a column that counts the samples and so shows lost ones."""
+    if any(_is_time(c) and _rises(replace(c, sample=-c.sample)) for c in columns):
+        raise BadRecording(BACKWARDS)
     rising = [column for column in columns if _rises(column)]
     clocks = [column for column in rising if not is_counter(column)]
     if clocks:

@@ -28,7 +28,7 @@ def read_rows(path: Path, layout: Layout, clock: Column | None, signal: Column) 
             parts = text.split("\n", to_skip)
             text = parts.pop() if len(parts) > to_skip else ""
             to_skip -= len(parts)
-        values, *ticks = _read_columns(layout.splitter.unstamp(text), layout.splitter, columns)
+        values, *ticks = _read_columns(layout.splitter.prepare(text), layout.splitter, columns)
         junk = values == JUNK
         if clock:
             junk |= ~np.isfinite(ticks[0]) & ~np.isnan(values)
