@@ -55,7 +55,7 @@ class Outputs:
                 own_name = self.plot.with_stem(f"{self.plot.stem}-{analysis.name}")
                 path = own_name if len(analyses) > 1 else self.plot
                 shown = self._strips(analysis, request, plot.MOST_ALARM_STRIPS)
-                plot.write_plot(path, analysis, shown)
+                plot.write_plot(path, analysis, shown, settings)
                 _say_written(path)
 
     def _strips(self, analysis: Analysis, request: Request, most_alarms: int) -> list[Strip]:

@@ -10,6 +10,8 @@ from matplotlib.figure import Figure
 
 from ecgalert.reports import colours, drawing, figures, strips, words
 from ecgalert.reports.strips import Strip
+from ecgalert.reports.texting import texting
+from ecgalert_hil.link.settings import Settings
 from ecgalert_trainer.analysis import Analysis
 from ecgalert_trainer.files import replacing
 from ecgalert_trainer.timeline import Timeline
@@ -17,17 +19,20 @@ from ecgalert_trainer.timeline import Timeline
 MOST_ALARM_STRIPS = 4
 
 # Millimetres, so that the paper prints true to scale.
-_MARGIN, _TITLE, _OVERVIEW, _AXIS, _CAPTION, _FOOTER = 6, 14, 30, 9, 9, 10
+_MARGIN, _TITLE, _OVERVIEW, _AXIS, _CAPTION, _SMS, _FOOTER = 6, 14, 30, 6, 9, 6, 10
 _RATE_AXIS = strips.LEAD_IN_MM
 _MM_PER_INCH = 25.4
 _INK, _GREY = colours.PAPER["ink"], colours.LEVELS["technical"]
 
 
-def write_plot(path: Path, analysis: Analysis, shown: Sequence[Strip]) -> None:
+def write_plot(path: Path, analysis: Analysis, shown: Sequence[Strip], settings: Settings) -> None:
     timeline = analysis.timeline
     heights = [strip.trace()[0] for strip in shown]
+    sent = texting(timeline.alarms, settings)
+    texts = [sent[strip.alarm].text if strip.alarm else None for strip in shown]
     width = strips.WIDTH_MM + 2 * _MARGIN
     total = _TITLE + _OVERVIEW + _AXIS + sum(heights) + _CAPTION * len(shown) + _FOOTER
+    total += _SMS * sum(map(bool, texts))
     figure = Figure(figsize=(width / _MM_PER_INCH, total / _MM_PER_INCH), dpi=150)
 
     def axes(top: float, height: float, indent: float = 0) -> Axes:
@@ -41,15 +46,21 @@ def write_plot(path: Path, analysis: Analysis, shown: Sequence[Strip]) -> None:
         )
 
     facts = f"lead {analysis.lead}, {words.duration(timeline.seconds)}"
-    counts = f"{len(timeline.beat_times):,} beats, {len(timeline.alarms):,} alarm(s)"
-    write(7, f"{analysis.name}: {facts}, {counts}", 12, _INK, "bold")
+    counts = (
+        words.counted(len(timeline.beat_times), "beat"),
+        words.counted(len(timeline.alarms), "alarm"),
+    )
+    write(7, f"{analysis.name}: {facts}, {', '.join(counts)}", 12, _INK, "bold")
     _draw_overview(axes(_TITLE, _OVERVIEW, _RATE_AXIS), timeline)
     top = _TITLE + _OVERVIEW + _AXIS
-    for strip, height in zip(shown, heights, strict=True):
+    for strip, height, text in zip(shown, heights, texts, strict=True):
         caption, colour = _caption(strip)
         write(top + _CAPTION - 2, caption, 10, colour, "bold")
         _draw_strip(axes(top + _CAPTION, height), strip)
         top += _CAPTION + height
+        if text:
+            top += _SMS
+            write(top - 1, f"SMS: {text}", 9, colours.RATE)
     caveat = words.ISCHEMIA_CAVEAT * any(alarm.kind == "ischemia" for alarm in timeline.alarms)
     write(total - 4, f"25 mm/s, 10 mm/mV. {words.DISCLAIMER} {caveat}", 8, _GREY)
 

@@ -28,7 +28,7 @@ LABELS_MM = 5  # above the trace
 CALIBRATION_PULSE = ((0, 0), (2.5, 0), (2.5, 10), (7.5, 10), (7.5, 0), (9, 0))  # mm; 1 mV, 0.2 s
 
 _HEIGHTS_MM = (35, 80)
-_BEFORE_ALARM_S = 7
+_BEFORE_ALARM_S = 8
 _SETTLED_S = 10  # by then the core knows the wearer
 
 

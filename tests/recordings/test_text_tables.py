@@ -238,6 +238,11 @@ def test_a_rate_that_drifts_is_followed(tmp_path):
     assert np.abs(samples / 200 - np.sin(np.arange(len(samples)) / 250)).max() < 0.1
 
 
+def test_lines_that_ran_together_do_not_change_the_scale(table):
+    path = table("", lambda r: f"{r.ms},{r.uno}" + "352" * (r.n == 3000))
+    assert "10-bit" in open_recording(path).notes[0]
+
+
 def test_a_board_that_restarts(table, assert_is_ecg):
     recording = open_recording(
         table("", lambda r: f"{r.ms if r.s < 12 else r.ms - 17_000},{r.uno}")
@@ -275,7 +280,7 @@ def test_the_noise_of_a_flat_line_is_not_blown_up(table):
         (
             "",
             lambda r: None if r.n % 10 else f"{1.74e9 + r.s:.3f},{r.uno}",
-            "25 Hz.* least that works is 80 Hz",
+            "25 Hz.* least that works is 50 Hz",
         ),
         ("", lambda r: f"{1_740_000_000 + r.n},{r.uno}", "is 1 Hz"),
         ("time,ecg\n", lambda r: f"{20 - r.s:.3f},{r.uno}", "do not rise"),

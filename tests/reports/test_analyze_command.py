@@ -19,6 +19,7 @@ from ecgalert_trainer.engine import run_engine
 from ecgalert_trainer.events import ALARM_KINDS, BEAT_LABELS, RHYTHMS
 from ecgalert_trainer.model import load_model
 from ecgalert_trainer.recordings import open_recording
+from ecgalert_trainer.recordings.text import decoding
 from ecgalert_trainer.synthetic import synthetic_ecg
 from ecgalert_trainer.timeline import Alarm, Span, Timeline, timeline_of
 
@@ -144,10 +145,11 @@ def test_plots(analyze, arrest, tmp_path, hostile):
 
 
 @pytest.mark.parametrize("form", ["dat", "csv"])
-def test_memory_does_not_grow_with_the_length(analyze, tmp_path, form):
+def test_memory_does_not_grow_with_the_length(analyze, tmp_path, monkeypatch, form):
+    monkeypatch.setattr(decoding, "PIECE", 100_000)
     minute = synthetic_ecg([("nsr", 60)])
     peaks = []
-    for minutes in (60, 140):
+    for minutes in (1, 20, 80):  # the first pays for imports
         path = tmp_path / f"r{minutes}.{form}"
         if form == "dat":
             np.tile(minute, minutes).tofile(path)
@@ -158,7 +160,7 @@ def test_memory_does_not_grow_with_the_length(analyze, tmp_path, form):
         assert analyze(path)[0] == 0
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    assert peaks[1] - peaks[0] < 1.5e6  # the added samples alone would take 2.4 MB
+    assert peaks[2] - peaks[1] < 1e6  # the added samples alone would take 1.2 MB or more
 
 
 def test_a_long_list_keeps_the_gravest_and_the_ischemia_caveat():

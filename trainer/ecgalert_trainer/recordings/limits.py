@@ -2,7 +2,7 @@
 
 from ecgalert_trainer.recordings.source import BadRecording
 
-MIN_RATE = 80  # Hz; below it, a narrow QRS complex falls between samples
+MIN_RATE = 50  # Hz; much below it, a narrow QRS complex falls between samples
 MAX_RATE = 50_000
 MAX_DAYS = 31
 

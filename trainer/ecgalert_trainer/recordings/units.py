@@ -40,7 +40,7 @@ class Scale(NamedTuple):
 
 
 class _Preview(NamedTuple):
-    values: Values
+    values: Values  # sorted, less a few at each end, which garbled lines may have given
     rest: float
     swing: float  # peak to peak, where the signal is at its livelier
 
@@ -73,13 +73,13 @@ def _likely_unit(preview: _Preview) -> str:
     values, rest, swing = preview
     if (values == values.round()).all() and np.abs(values).max() > _POSSIBLE_SWING_MV[1]:
         likely_microvolts = _LIKELY_SWING_MV[0] <= swing / 1000 <= _LIKELY_SWING_MV[1]
-        return "uV" if likely_microvolts and values.min() < 0 else COUNTS
+        return "uV" if likely_microvolts and values[0] < 0 else COUNTS
     if swing > _POSSIBLE_SWING_MV[1]:
-        return "uV" if values.min() < 0 else COUNTS
+        return "uV" if values[0] < 0 else COUNTS
     finest = np.diff(np.unique(values)).min(initial=np.inf)
     tiny = swing < _POSSIBLE_SWING_MV[0] and swing > 20 * finest and finest < 1e-4
     on_a_pin = _PIN_REST_MV[0] < rest * 1000 < _PIN_REST_MV[1]
-    return "V" if tiny or (on_a_pin and 0 <= values.min() <= values.max() <= 5) else "mV"
+    return "V" if tiny or (on_a_pin and 0 <= values[0] <= values[-1] <= 5) else "mV"
 
 
 def _scale(preview: _Preview, unit: str, trusted: bool) -> Scale:
@@ -99,7 +99,7 @@ def _counts_scale(preview: _Preview) -> Scale:
     for name, least, greatest, pin_mv in _CONVERTERS:
         factor = pin_mv / _AD8232_GAIN
         rests_right = abs(rest * pin_mv / _AD8232_REST_MV - 1) < 0.1
-        fits = least <= values.min() and values.max() <= greatest
+        fits = least <= values[0] and values[-1] <= greatest
         if fits and (rests_right or not swing or swing * factor >= _LIKELY_SWING_MV[0]):
             level = rest if swing else _AD8232_REST_MV / pin_mv  # a flat line may be on a rail
             return Scale(level, factor, f"counts of {name} behind an AD8232")
@@ -124,4 +124,7 @@ def _preview(source: Source, seconds: int) -> _Preview:
     if not len(lively):
         lively = any_values[None, :width] if len(any_values) else np.zeros((1, 1))
     swings = np.sort(np.ptp(lively, axis=1))
-    return _Preview(lively.ravel(), float(np.median(lively)), swings[len(swings) * 3 // 4])
+    values = np.sort(lively, axis=None)
+    rest = (values[len(values) // 2] + values[(len(values) - 1) // 2]) / 2
+    outliers = len(values) // 1000
+    return _Preview(values[outliers : len(values) - outliers], rest, swings[len(swings) * 3 // 4])

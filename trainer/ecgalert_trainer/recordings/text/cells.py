@@ -87,6 +87,7 @@ def read_stamps(cells: Sequence[str] | np.ndarray) -> Values:
     Cells that differ only in their digits are read together, from the places of their fields.
     """
     text = np.char.strip(np.array(cells, "U48"), PADDING[:4])
+    text = text.astype(f"U{np.char.str_len(text).max(initial=1)}")
     codes = text.view(np.uint32).reshape(len(text), -1)
     is_digit = (codes >= ord("0")) & (codes <= ord("9"))
     shapes = np.where(is_digit, np.uint32(ord("0")), codes).view(text.dtype).ravel()

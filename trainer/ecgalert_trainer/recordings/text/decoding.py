@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ecgalert_trainer.recordings.source import BadRecording
 
-PIECE = 1 << 21  # characters
+PIECE = 1 << 19  # characters
 
 _GZIP_MARK = b"\x1f\x8b"
 _BYTE_ORDER_MARKS = (  # UTF-32 first, since its mark begins with that of UTF-16
@@ -39,7 +39,7 @@ def read_lines(pieces: Iterator[str], end: str) -> Iterator[str]:
             whole, found, held = held.rpartition("\n")
             if not found:
                 raise BadRecording(
-                    "it has a line of millions of characters. Give one sample a line."
+                    "it has a line of over 500,000 characters. Give one sample a line."
                 )
             yield whole
         held += piece.replace(end, "\n")

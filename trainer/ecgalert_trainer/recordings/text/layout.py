@@ -174,7 +174,7 @@ def _headings(
         if len(row) <= max(kinds) or not any(row):
             continue
         is_units = all(_UNIT_CELL.fullmatch(row[index]) for index in kinds)
-        if not is_units and any(kind_of(row[index]) in ("number", "stamp") for index in kinds):
+        if not is_units and any(kind_of(row[index]) not in ("text", "missing") for index in kinds):
             continue
         for index, heading in headings.items():
             heading.insert(0, row[index])

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from ecgalert_trainer.recordings.limits import check_length, check_rate
+from ecgalert_trainer.recordings.limits import MIN_RATE, check_length, check_rate
 from ecgalert_trainer.recordings.source import BadRecording, Source, Values
 from ecgalert_trainer.recordings.text import roles
 from ecgalert_trainer.recordings.text.clock import Clock, likely_tick_seconds, ticks_per_row
@@ -69,7 +69,7 @@ def _timing(
     step = ticks_per_row(first.ticks)
     tick = roles.tick_seconds(clock) or likely_tick_seconds(step, first.ticks[0])
     found = 1 / (step * tick)
-    rate = float(round(found)) if found > 50 else found
+    rate = float(round(found)) if found > MIN_RATE / 2 else found
     if fs and abs(fs / found - 1) > 0.002:
         return fs, 1 / step, f"--fs overrides the {rate:.6g} Hz that {clock.name} gives"
     unit = f", read as {_TICK_NAMES[tick]}" if clock.style else ""
