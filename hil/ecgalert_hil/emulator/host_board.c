@@ -39,6 +39,10 @@ void port_built_in_settings(settings_t *settings) {
     *settings = running->board->built_in;
 }
 
+uint8_t port_built_in_byte(uint8_t offset) {
+    return ((const uint8_t *)&running->board->built_in)[offset];
+}
+
 void port_serial_write(uint8_t byte) {
     rig_queue_put(&running->from_board, byte);
 }

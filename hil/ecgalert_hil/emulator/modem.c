@@ -110,13 +110,18 @@ static bool same_rate(uint32_t a, uint32_t b) {
     return (a > b ? a - b : b - a) * 25 <= b;
 }
 
+static bool echoes(const modem_t *modem) {
+    return modem->settings.echo && !modem_suffers(modem, MODEM_FAULT_NO_ECHO) &&
+           !(modem->phase == MODEM_TEXT_ENTRY && modem_suffers(modem, MODEM_FAULT_NO_BODY_ECHO));
+}
+
 /* Under autobaud, "AT" sets the rate; until then nothing is echoed. */
 static void detect_rate(modem_t *modem, uint8_t byte, uint32_t baud) {
     bool lower_case = modem->model == MODEM_MODEL_SIM800L;
     if (modem->line_length && (byte == 'T' || (lower_case && byte == 't'))) {
         modem->baud = baud;
         modem->line[modem->line_length++] = (char)byte;
-        for (int i = 0; i < 2 && modem->settings.echo; i++)
+        for (int i = 0; i < 2 && echoes(modem); i++)
             modem_put(modem, (uint8_t)modem->line[i]);
     } else {
         modem->line[0] = (char)byte;
@@ -158,7 +163,7 @@ void modem_write(modem_t *modem, uint8_t byte, uint32_t baud) {
     }
     if (!same_rate(baud, modem->baud))
         byte = (uint8_t)(modem_random(modem) | 0x80);
-    if (modem->settings.echo && byte != 0x1A && byte != 0x1B)
+    if (echoes(modem) && byte != 0x1A && byte != 0x1B)
         modem_put(modem, byte);
     if (modem->phase == MODEM_TEXT_ENTRY)
         modem_type(modem, byte);

@@ -21,9 +21,11 @@ enum modem_fault {
     MODEM_FAULT_SIM_PIN,
     MODEM_FAULT_SIM_NOT_READY,
     MODEM_FAULT_REGION_LOCK,
-    MODEM_FAULT_STALL,     /* ignores the UART */
-    MODEM_FAULT_NO_SUPPLY, /* off, whatever PWRKEY does; it stays off afterwards */
-    MODEM_FAULT_BAD_LINE,  /* one byte in 20 is lost on the way in, or altered on the way out */
+    MODEM_FAULT_STALL,        /* ignores the UART */
+    MODEM_FAULT_NO_ECHO,      /* echoes nothing, whatever ATE says */
+    MODEM_FAULT_NO_BODY_ECHO, /* echoes commands, but not the text of an SMS */
+    MODEM_FAULT_NO_SUPPLY,    /* off, whatever PWRKEY does; it stays off afterwards */
+    MODEM_FAULT_BAD_LINE,     /* one byte in 20 is lost on the way in, or altered on the way out */
 
     /* Incidents. */
     MODEM_FAULT_RESTART,    /* forgets every setting, the rate too, so no RDY follows */

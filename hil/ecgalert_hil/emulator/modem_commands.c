@@ -80,8 +80,10 @@ static int run_extended(modem_t *modem, const char *command) {
         int highest;
     } switches[] = {{"CMEE=", &settings->cmee, 2}, {"CMGF=", &settings->cmgf, 1},
                     {"CSDH=", &settings->csdh, 1}, {"CLIP=", &settings->clip, 1},
-                    {"CLCC=", &settings->clcc, 1}, {"COLP=", &settings->colp, 1}};
+                    {"CLCC=", &settings->clcc, 1}, {"COLP=", &settings->colp, 1},
+                    {"CREG=", &settings->creg, 1}};
     const char *arguments;
+    modem->last_registration = (uint8_t)modem_registration(modem);
     for (unsigned i = 0; i < sizeof switches / sizeof *switches; i++)
         if ((arguments = after(command, switches[i].prefix)))
             return set(switches[i].setting, arguments, 0, switches[i].highest);
@@ -94,7 +96,7 @@ static int run_extended(modem_t *modem, const char *command) {
     if (!strcmp(command, "CLCC"))
         return modem_list_calls(modem);
     if (!strcmp(command, "CREG?"))
-        modem_answer(modem, "+CREG: 0,%d", modem_registration(modem));
+        modem_answer(modem, "+CREG: %d,%d", settings->creg, modem_registration(modem));
     else if (!strcmp(command, "CSQ"))
         modem_answer(modem, "+CSQ: %d,0", modem_suffers(modem, MODEM_FAULT_NO_NETWORK) ? 99 : 18);
     else if (!strcmp(command, "CPOWD=1"))

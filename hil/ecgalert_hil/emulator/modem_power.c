@@ -85,6 +85,16 @@ static void announce_start_up(modem_t *modem) {
     modem->start_up_step++;
 }
 
+static void announce_registration(modem_t *modem) {
+    uint8_t registration = (uint8_t)modem_registration(modem);
+    if (registration != modem->last_registration && modem->phase != MODEM_BOOTING) {
+        char line[16];
+        snprintf(line, sizeof line, "+CREG: %d", registration);
+        modem_announce(modem, line);
+    }
+    modem->last_registration = registration;
+}
+
 void modem_advance_power(modem_t *modem) {
     follow_power_key(modem);
     if (modem->phase == MODEM_BOOTING && modem->now_ms >= modem->due_ms)
@@ -94,6 +104,8 @@ void modem_advance_power(modem_t *modem) {
         modem_stop(modem);
     }
     announce_start_up(modem); /* lost, like all output, while autobaud has no rate */
+    if (modem->settings.creg)
+        announce_registration(modem);
 }
 
 static const struct {

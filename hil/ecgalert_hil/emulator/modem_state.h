@@ -11,7 +11,7 @@
 
 typedef struct {
     uint32_t baud; /* 0: autobaud */
-    uint8_t echo, cmee, cmgf, gsm_alphabet, coding, cnmi, csdh, clip, clcc, colp;
+    uint8_t echo, cmee, cmgf, gsm_alphabet, coding, cnmi, csdh, clip, clcc, colp, creg;
 } modem_settings_t;
 
 typedef struct {
@@ -51,7 +51,7 @@ typedef struct {
 
     enum modem_phase phase, next_phase;
     uint32_t due_ms, sim_ready_ms, registered_ms, key_since_ms;
-    uint8_t start_up_step;
+    uint8_t start_up_step, last_registration;
     bool key_held, key_spent, dial_pending;
 
     modem_settings_t settings, saved;

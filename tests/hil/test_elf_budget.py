@@ -1,0 +1,37 @@
+"""The chip's budgets. Bytes and cycles are counted exactly, so these do not depend on the PC."""
+
+import pytest
+
+from benchmarks.firmware import SCENES, measure
+from ecgalert_hil.targets import EXAMPLE_SETTINGS
+from ecgalert_hil.toolchain.compiler import build_firmware
+from ecgalert_hil.toolchain.sizes import total_size
+from ecgalert_hil.toolchain.stack import deepest_stack
+from ecgalert_trainer.model import load_model
+from ecgalert_trainer.synthetic import synthetic_ecg
+
+
+@pytest.fixture(scope="module", params=["default", "naive Bayes"])
+def image(request, elf, other_model):
+    if request.param == "default":
+        return elf
+    return build_firmware(load_model(other_model(0)), EXAMPLE_SETTINGS).elf
+
+
+def test_flash_and_ram_with_the_deepest_stack(image):
+    size = total_size(image)
+    assert size.flash <= 30720
+    assert size.ram <= 1800
+
+
+@pytest.mark.parametrize("scene", SCENES)
+def test_cpu_timing_and_stack(image, scene):
+    script, paged = SCENES[scene]
+    found = measure(image, synthetic_ecg(script), paged)
+    assert (found.texts > 0 and found.calls > 0) == paged
+    assert 1 < found.meter.cpu_percent <= 15
+    assert 0 < found.meter.jitter_us <= 100
+    assert found.lost_samples == found.meter.serial_overruns == 0
+    assert 0.7 * deepest_stack(image) < found.meter.worst_stack_bytes <= deepest_stack(image)
+    core_percent = 100 * found.sample_cycles.sum() / found.meter.cycles
+    assert found.meter.cpu_percent / 2 < core_percent < found.meter.cpu_percent

@@ -1,0 +1,168 @@
+"""hil on the host and avr targets."""
+
+import json
+import os
+import re
+import shutil
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+
+import ecgalert_trainer
+from ecgalert_hil.comparison import Comparison
+from ecgalert_hil.link.settings import Settings
+from ecgalert_hil.toolchain.compiler import compile_sketch
+from ecgalert_hil.toolchain.sketch import make_sketch
+from ecgalert_trainer.engine import run_engine
+from ecgalert_trainer.events import EVENT_TYPES, SAMPLE_RATE
+from ecgalert_trainer.files import firmware_dir
+from ecgalert_trainer.model import FEATURES, load_model
+from ecgalert_trainer.recordings import open_recording
+from ecgalert_trainer.synthetic import synthetic_ecg
+
+RHYTHMS = "nsr ectopic brady tachy svt af vt vf asystole ischemia noise lead_off".split()
+
+
+def results(done):
+    return [json.loads(line) for line in done.stdout.splitlines()]
+
+
+def full_scale():
+    """Noise, squares and steps between the ends of int16, where a 16-bit `int` would overflow."""
+    noise = np.random.default_rng(0).integers(-32768, 32768, 15 * SAMPLE_RATE)
+    squares = [np.resize(np.repeat([32767, -32767], n), 5 * SAMPLE_RATE) for n in (1, 6, 25, 400)]
+    loud = np.clip(synthetic_ecg([("ectopic", 15), ("vf", 10)]).astype(int) * 150, -32767, 32767)
+    return np.concatenate([noise, *squares, loud]).astype(np.int16)
+
+
+@pytest.mark.parametrize("target", ["host", "avr"])
+def test_every_rhythm_and_full_scale_input_match(cli, record, target):
+    every_rhythm = synthetic_ecg([("nsr", 20), *((rhythm, 20) for rhythm in RHYTHMS)])
+    paths = [record("rhythms", every_rhythm), record("full_scale", full_scale())]
+    done = cli("hil", *paths, "--target", target, "--json", "--jobs", 2)
+    assert done.returncode == 0, done.stderr
+    rhythms, extremes = results(done)
+    assert (rhythms["record"], rhythms["samples"]) == ("rhythms", len(every_rhythm))
+    for result in (rhythms, extremes):
+        assert (result["mismatches"], result["lost_samples"]) == (0, 0)
+        assert ("cpu_percent" in result) == ("stack_bytes" in result) == (target == "avr")
+    assert rhythms["events"] > 500
+    assert {"vf", "asystole", "lead_off"} <= {alarm["kind"] for alarm in rhythms["alarms"]}
+    assert all("(TEST)" in text for text in rhythms["sms"])
+    assert any("CODE BLUE" in text for text in rhythms["sms"])
+    assert set(rhythms["calls"]) == {"+15555550100"}
+
+
+def test_half_an_hour_of_real_signals_matches_on_the_elf(cli, record, database):
+    def minutes(name, path, start, count):
+        samples = open_recording(database(name) / path).samples()
+        return samples[start * 60 * SAMPLE_RATE :][: count * 60 * SAMPLE_RATE]
+
+    parts = [
+        minutes("mitdb", "100", 0, 4),
+        minutes("mitdb", "208", 5, 6),
+        minutes("mitdb", "203", 5, 5),
+        minutes("cudb", "cu01", 0, 6),
+        minutes("vfdb", "418", 6, 5),
+        minutes("nstdb", "em", 0, 3),
+        full_scale(),
+    ]
+    done = cli("hil", record("mixed", np.concatenate(parts)), "--target", "avr", "--json")
+    (result,) = results(done)
+    assert result["samples"] >= 30 * 60 * SAMPLE_RATE
+    assert (done.returncode, result["mismatches"], result["lost_samples"]) == (0, 0, 0)
+    assert result["sms"]
+    assert result["cpu_percent"] <= 15
+
+
+def test_naive_bayes_matches_on_the_elf(cli, arrest, other_model):
+    done = cli("hil", arrest, "--target", "avr", "--model", other_model(0))
+    assert done.returncode == 0
+    assert done.stdout.startswith("PASS  arrest on avr: 10,000 samples")
+
+
+def test_alerts_outlast_the_record_and_a_fault(cli, arrest):
+    (result,) = results(cli("hil", arrest, "--target=host", "--fault=no_network=90", "--json"))
+    assert result["sms"][0].startswith("CODE BLUE (TEST): VENTRICULAR FIBRILLATION")
+    assert result["calls"] == ["+15555550100"]
+
+
+@pytest.mark.parametrize("target", ["host", "avr"])
+def test_an_altered_core_fails(cli, arrest, tmp_path, target):
+    package = shutil.copytree(Path(ecgalert_trainer.__file__).parent, tmp_path / "ecgalert_trainer")
+    core = shutil.copytree(firmware_dir(), package / "firmware", dirs_exist_ok=True) / "core/ecg.c"
+    altered, count = re.subn(r"(ecg_push\(.*\) \{)", r"\1 sample |= 1;", core.read_text())
+    assert count == 1
+    core.write_text(altered)
+    xml, page = tmp_path / "hil.xml", tmp_path / "hil.html"
+    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+    done = cli("hil", arrest, "--target", target, "--junit", xml, "--report", page, env=environment)
+    assert done.returncode == 1
+    summary = re.search(r"at sample \d+ .* the reference gives .*", done.stdout)[0]
+    assert summary in ElementTree.parse(xml).find(".//failure").text
+    assert summary in page.read_text()
+
+
+def test_an_altered_model_fails_whether_or_not_its_hash_tells(cli, arrest, other_model):
+    sketch = make_sketch(load_model(other_model(2)), Settings())
+    done = cli("hil", arrest, "--target=avr", "--firmware", compile_sketch(sketch).elf)
+    assert done.returncode == 1
+    assert f"not {load_model().hash:08x}" in done.stdout
+
+    header = sketch["src/generated/model.h"]
+    sketch["src/generated/model.h"] = re.sub(r"0x\w{8}UL", f"{load_model().hash}UL", header)
+    done = cli("hil", arrest, "--target=avr", "--firmware", compile_sketch(sketch).elf, "--json")
+    assert done.returncode == 1
+    assert results(done)[0]["mismatches"] > 0
+    assert "holds model" not in done.stderr
+
+
+def test_a_bad_record_spoils_only_itself(cli, arrest, tmp_path):
+    bad = tmp_path / "a<b>&\x01.csv"
+    bad.write_text("")
+    done = cli("hil", bad, arrest, "--target=host", "--json", "--jobs=1", "--junit", tmp_path / "x")
+    assert done.returncode == 2
+    assert "a<b>&" in done.stderr
+    assert [result["record"] for result in results(done)] == ["arrest"]
+    suite = ElementTree.parse(tmp_path / "x").find("testsuite")
+    assert [suite.get(name) for name in ("tests", "failures", "errors")] == ["2", "0", "1"]
+
+
+@pytest.mark.parametrize("length", [0, 20, 3000])
+def test_a_cut_elf_is_refused_by_name(cli, arrest, elf, tmp_path, length):
+    (tmp_path / "cut.elf").write_bytes(elf.read_bytes()[:length])
+    done = cli("hil", arrest, "--target=avr", "--firmware", tmp_path / "cut.elf")
+    assert done.returncode == 2
+    assert "cut.elf" in done.stderr
+
+
+@pytest.mark.parametrize("change", ["feature", "class", "age", "missing", "extra"])
+def test_each_kind_of_difference_counts_once_and_is_named(change):
+    samples = synthetic_ecg([("nsr", 20)])
+    expected = run_engine(samples, load_model())
+    place = np.flatnonzero(expected["type"] == EVENT_TYPES["beat"])[10]
+    at, actual = expected["at"][place], expected.copy()
+    actual["features"][place, 2] ^= change == "feature"
+    actual["code"][place] += 2 * (change == "class")
+    actual["age"][place] += change == "age"
+    if change == "missing":
+        actual = np.delete(actual, place)
+    if change == "extra":
+        expected = np.delete(expected, place)
+    comparison = Comparison()
+    for start in range(0, len(samples), 500):
+        inside = [events[events["at"] // 500 == start // 500] for events in (expected, actual)]
+        comparison.add(samples[start : start + 500], *inside)
+    difference = comparison.difference()
+    assert (comparison.mismatches, difference.sample) == (1, at)
+    assert difference.samples[at - difference.first_sample] == samples[at]
+    words = {
+        "feature": f"{FEATURES['beat'][2]} is",
+        "class": "target gives beat V",
+        "age": "age is",
+        "missing": "target gives nothing",
+        "extra": "reference gives nothing",
+    }
+    assert words[change] in difference.summary

@@ -1,0 +1,194 @@
+"""Frames, settings and ports; and the conversation with the firmware on a bad line."""
+
+import random
+from contextlib import closing
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import serial
+
+from ecgalert_hil.alert_text import alert_text
+from ecgalert_hil.checkup import check_board
+from ecgalert_hil.emulator.host import HostRig
+from ecgalert_hil.link import ports
+from ecgalert_hil.link.board import Board
+from ecgalert_hil.link.frames import Decoder, Frame, encode
+from ecgalert_hil.link.log import log_lines
+from ecgalert_hil.link.settings import Settings, phone_number, sms_text
+from ecgalert_hil.paging import page
+from ecgalert_hil.targets import EXAMPLE_SETTINGS, Target
+from ecgalert_trainer.engine import run_engine
+from ecgalert_trainer.errors import UserError
+from ecgalert_trainer.events import ALARM_KINDS, DEFAULT_LIMITS
+from ecgalert_trainer.model import load_model
+from ecgalert_trainer.synthetic import synthetic_ecg
+
+
+@pytest.fixture
+def rig():
+    with closing(HostRig(load_model(), EXAMPLE_SETTINGS)) as rig:
+        rig.play(synthetic_ecg([("nsr", 200)]))
+        yield rig
+
+
+def test_frames_survive_any_cut_and_any_junk_between():
+    rng = random.Random(1)
+    payloads = [bytes(rng.choices(b"\x7e\x7d\x5e\x5d\0", k=size)) for size in range(117)]
+    frames = [Frame(rng.randrange(256), rng.randrange(256), payload) for payload in payloads]
+    stream = b"".join(rng.randbytes(rng.randrange(400)) + encode(frame) for frame in frames)
+    decoder = Decoder()
+    pieces = [stream[start : start + 7] for start in range(0, len(stream), 7)]
+    assert [frame for piece in pieces for frame in decoder.feed(piece)] == frames
+
+
+def test_no_flipped_bit_passes():
+    sound = encode(Frame(3, 7, b"\x7e samples \x7d"))
+    for bit in range(8 * len(sound)):
+        damaged = int.from_bytes(sound, "big") ^ 1 << bit
+        assert Decoder().feed(b"\xaa" + damaged.to_bytes(len(sound), "big") + b"\x7e") == []
+
+
+def test_requests_that_are_damaged_or_doubled_act_once(rig):
+    rng, write = random.Random(2), rig.write
+
+    def mangle(data):
+        luck = rng.random()
+        write(data[:-3] + data[-2:] if luck < 0.1 else data)
+        if luck > 0.8:
+            rig.run(0.01)
+            write(data)
+
+    rig.write = mangle
+    samples = synthetic_ecg([("ectopic", 30)])
+    target = Target(Board(rig), alerts=False)
+    events = np.concatenate([target.push(samples), target.finish()])
+    assert events.tobytes() == run_engine(samples, load_model()).tobytes()
+    status = target.board.status()
+    assert (status.next_sample, status.lost_samples) == (len(samples), 0)
+    assert status.bad_frames > 5
+
+
+def test_a_frame_lost_from_the_board_is_counted(rig):
+    board, read = Board(rig), rig.read
+    losses = [True]
+    rig.read = lambda seconds: b"" if (data := read(seconds)) and losses and losses.pop() else data
+    assert board.settings() == EXAMPLE_SETTINGS
+    assert board.lost_frames == 1
+
+
+def test_silence_is_an_error_with_a_cure(rig):
+    board = Board(rig)
+    rig.write = lambda data: None
+    with pytest.raises(ports.LinkLost, match="stopped answering"):
+        board.status()
+    with pytest.raises(UserError, match="ecgalert flash"):
+        Board(rig)
+
+
+def test_settings_come_back_as_stored(rig):
+    settings = Settings(
+        contacts=("+155555501000000", "5555550101", "+15555550102"),
+        patient_id="i" * 12,
+        patient_name="n" * 32,
+        bed="b" * 8,
+        enabled=("vf", "poor_signal"),
+        limits={name: value + 1 for name, value in DEFAULT_LIMITS.items()},
+    )
+    Board(rig).store(settings)
+    rig.reset("power")
+    assert Board(rig).settings() == settings
+
+
+@pytest.mark.parametrize("text", ["", "+", "+1555;ATH", '+1555"', "+" + "1" * 16, "١٢٣٤", "12\n3"])
+def test_what_is_no_phone_number_is_refused(text):
+    with pytest.raises(UserError, match="not a phone number"):
+        phone_number(text)
+
+
+@pytest.mark.parametrize("kind", ALARM_KINDS)
+def test_the_preview_is_the_text_that_goes(rig, kind):
+    name = sms_text('Zoë "Ø"\x1a\r\n[ATD1;] ß~')
+    assert name == 'Zoe "O" (ATD1,) ss-'
+    settings = replace(EXAMPLE_SETTINGS, patient_name=name, bed="")
+    board = Board(rig)
+    board.store(settings)
+    heart_rate = 0 if kind in ("asystole", "lead_off") else 151
+    outcome = page(board, kind, heart_rate, test=False, timeout_s=120)
+    assert outcome.problem is None
+    assert rig.reported("sms")[0].text == alert_text(kind, heart_rate, settings)
+
+
+def test_the_log_tells_an_episode_in_order(rig):
+    rig.play(synthetic_ecg([("nsr", 20), ("asystole", 10), ("nsr", 100)]))
+    rig.inject("answer")
+    rig.run(100)
+    words = [line.words() for line in log_lines(Board(rig).log_entries())]
+    assert [text for text in words if "brady" not in text] == [
+        "asystole began",
+        "acknowledged: contact 1 answered",
+        "asystole delivered",
+        "asystole ended",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("fault", "rhythm", "check", "cure"),
+    [
+        ("no_supply", "nsr", "modem", "2 A supply"),
+        ("no_sim", "nsr", "SIM", "reseat"),
+        ("sim_pin", "nsr", "SIM", "PIN off"),
+        ("region_lock", "nsr", "SIM", "SIM800L"),
+        ("no_network", "nsr", "network", "2G"),
+        ("denied", "nsr", "network", "operator"),
+        ("roaming", "lead_off", "electrodes", "lead is off"),
+    ],
+)
+def test_the_doctor_names_the_one_thing_that_is_wrong(rig, fault, rhythm, check, cure):
+    rig.play(synthetic_ecg([(rhythm, 60)]))
+    rig.inject(fault)
+    (finding,) = [f for f in check_board(Board(rig), load_model(), 45) if f.verdict != "ok"]
+    assert (finding.check, finding.verdict) == (check, "failed")
+    assert cure in finding.detail
+    assert rig.reported("sms") == rig.reported("call") == []
+
+
+@pytest.mark.parametrize(
+    ("fault", "cure"), [("no_sim", "no SIM"), ("no_network", "2G"), ("error=302,99", "302")]
+)
+def test_an_alert_that_cannot_go_says_why(rig, fault, cure):
+    rig.inject(fault)
+    outcome = page(Board(rig), "vf", None, test=True, timeout_s=60)
+    assert outcome.texts == 0
+    assert cure in outcome.problem
+
+
+def test_the_port_is_found_by_its_usb_vendor(monkeypatch):
+    plugged = [SimpleNamespace(device="COM1", vid=None)]
+    monkeypatch.setattr(ports.list_ports, "comports", lambda: plugged)
+    with pytest.raises(UserError, match="No Arduino"):
+        ports.find_port(None)
+    plugged.append(SimpleNamespace(device="COM12", vid=0x1A86))
+    assert ports.find_port(None) == "COM12"
+    plugged.append(SimpleNamespace(device="COM3", vid=0x2341))
+    with pytest.raises(UserError, match="COM12, COM3"):
+        ports.find_port(None)
+
+
+@pytest.mark.parametrize(
+    ("error", "cure"),
+    [
+        (("could not open port 'COM12': PermissionError(13, 'Access is denied.')",), "another"),
+        (("could not open port 'COM12': FileNotFoundError(2, '')",), "no such port"),
+        ((13, "could not open port"), "dialout"),
+    ],
+)
+def test_a_port_that_will_not_open_names_the_cure(monkeypatch, error, cure):
+    def refuse(name, *args, **options):
+        assert name == "COM12"
+        raise serial.SerialException(*error)
+
+    monkeypatch.setattr(serial, "Serial", refuse)
+    with pytest.raises(UserError, match=f"COM12: .*{cure}"):
+        ports.SerialPort("COM12")
