@@ -33,7 +33,8 @@ def read_forest(estimator: Any) -> FittedForest:
     samples: list[float] = []
     reach: list[float] = []
 
-    def read(tree: Any, node: int) -> Node:
+    def read(tree: Any, node: int, ranges: dict[int, range]) -> Node:
+        """`ranges` holds the values of a feature that can reach this node."""
         if tree.children_left[node] < 0:
             value = tree.value[node, 0]
             probabilities.append(value / (value.sum() or 1))
@@ -41,14 +42,18 @@ def read_forest(estimator: Any) -> FittedForest:
             reach.append(tree.n_node_samples[node] / tree.n_node_samples[0])
             return len(samples) - 1
         feature, threshold = int(tree.feature[node]), tree.threshold[node]
-        if not 0 <= threshold < 255:
+        possible = ranges.get(feature, range(256))
+        if not possible[0] <= threshold < possible[-1]:
             raise ValueError(
                 f"feature {feature} is split at {threshold:g}: fit on integers from 0 to 255"
             )
-        low, high = read(tree, tree.children_left[node]), read(tree, tree.children_right[node])
-        return Split(feature, math.floor(threshold), low, high)
+        cut = math.floor(threshold)
+        below, above = range(possible.start, cut + 1), range(cut + 1, possible.stop)
+        low = read(tree, tree.children_left[node], {**ranges, feature: below})
+        high = read(tree, tree.children_right[node], {**ranges, feature: above})
+        return Split(feature, cut, low, high)
 
-    trees = [read(member.tree_, 0) for member in getattr(estimator, "estimators_", [estimator])]
+    trees = [read(member.tree_, 0, {}) for member in getattr(estimator, "estimators_", [estimator])]
     if not trees:
         raise ValueError("the forest has no trees")
     return FittedForest(trees, np.array(probabilities), np.array(samples), np.array(reach))

@@ -59,7 +59,8 @@ static uint8_t weigh_forest(const uint8_t *body, const uint8_t *features, uint8_
         uint16_t bits = NEXT(at);
         if (at != tree)
             bits |= (uint16_t)((uint16_t)NEXT(at) << 8);
-        at = palette + (uint8_t)((bits >> skipped) & ~(0xFFu << leaf_bits)) * class_count;
+        bits = (uint16_t)(bits >> skipped);
+        at = palette + (uint8_t)(bits & ~(0xFFu << leaf_bits)) * class_count;
         uint16_t *weight = weights;
         for (uint8_t c = class_count; c; c--, weight++)
             *weight = (uint16_t)(*weight + NEXT(at));
@@ -71,7 +72,7 @@ static uint8_t weigh_forest(const uint8_t *body, const uint8_t *features, uint8_
 /* A cost is -log2 of a likelihood, in 1/256 bit. */
 static uint16_t weigh_bayes(const uint8_t *body, const uint8_t *features, uint8_t class_count,
                             uint16_t *weights) {
-    uint32_t costs[ECG_MAX_CLASSES], least = UINT32_MAX;
+    uint32_t costs[ECG_MAX_CLASSES], least = 0xFFFFFFFF;
     uint8_t feature_count = NEXT(body);
     for (uint8_t c = 0; c < class_count; c++) {
         uint32_t cost = 0;
@@ -85,7 +86,7 @@ static uint16_t weigh_bayes(const uint8_t *body, const uint8_t *features, uint8_
             scale |= (uint16_t)((uint16_t)NEXT(body) << 8);
             uint16_t distance = (uint16_t)(value > mean ? value - mean : mean - value);
             uint32_t scaled = (uint32_t)distance * scale >> NEXT(body);
-            uint16_t root = scaled >> 16 ? UINT16_MAX : (uint16_t)scaled;
+            uint16_t root = scaled >> 16 ? 0xFFFF : (uint16_t)scaled;
             cost += (uint32_t)root * root >> 8;
         }
         costs[c] = cost;
@@ -99,7 +100,7 @@ static uint16_t weigh_bayes(const uint8_t *body, const uint8_t *features, uint8_
             uint8_t fraction = (uint8_t)excess; /* a parabola gives 250 * 2^-fraction */
             uint8_t slope = (uint8_t)(168 - (fraction * 43 >> 8));
             uint8_t power = (uint8_t)(250 - ((uint16_t)fraction * slope >> 8));
-            power >>= (uint8_t)(excess >> 8);
+            power = (uint8_t)(power >> (uint8_t)(excess >> 8));
             weights[c] = (uint16_t)(power * 255u);
             total = (uint16_t)(total + power);
         }

@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+import numpy as np
 from sklearn.ensemble import ExtraTreesClassifier, RandomForestClassifier
 from sklearn.naive_bayes import GaussianNB
 from sklearn.tree import DecisionTreeClassifier
@@ -33,9 +34,19 @@ def integer_model(estimator: Any) -> IntegerForest | IntegerBayes:
         raise ValueError(f"this {kind} is not fitted: call its fit method first")
     if getattr(estimator, "n_outputs_", 1) != 1:
         raise ValueError(f"this {kind} has several outputs: fit one classifier for each")
-    if isinstance(estimator, GaussianNB):
-        return quantise_bayes(estimator)
-    return quantise(read_forest(estimator))
+    with np.errstate(under="ignore"):  # whatever the caller has set
+        if isinstance(estimator, GaussianNB):
+            return quantise_bayes(estimator)
+        return quantise(read_forest(estimator))
+
+
+def _code(model: IntegerForest | IntegerBayes, form: str) -> tuple[list[str], list[str]]:
+    """The definitions that come before NAME_predict, and its statements."""
+    if isinstance(model, IntegerBayes):
+        return (bayes_table_form if form == "table" else bayes_inline_form)(model)
+    if all(isinstance(tree, int) for tree in model.trees):
+        return [], ["(void)features;", f"return {model.predict(np.zeros((1, 0), np.uint8))[0]};"]
+    return (table_form if form == "table" else inline_form)(model)
 
 
 def export(estimator: Any, name: str = "clf", form: str = "table") -> str:
@@ -66,11 +77,7 @@ def export(estimator: Any, name: str = "clf", form: str = "table") -> str:
     if form not in FORMS:
         raise ValueError(f"form must be 'table' or 'inline', not {form!r}")
     try:
-        model = integer_model(estimator)
-        if isinstance(model, IntegerBayes):
-            definitions, body = (bayes_table_form if form == "table" else bayes_inline_form)(model)
-        else:
-            definitions, body = (table_form if form == "table" else inline_form)(model)
+        definitions, body = _code(integer_model(estimator), form)
     except RecursionError:
         raise ValueError("a tree is too deep to export: fit it with max_depth=200") from None
     code = [

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from ecgalert_codegen.header.forest_votes import sum_names
 from ecgalert_codegen.header.integer_forest import IntegerForest
 
-HAS_AVR_ASSEMBLY = "defined(__AVR_HAVE_LPMX__) && !defined(__AVR_HAVE_ELPM__)"  # up to 64 KB
+HAS_AVR_ASSEMBLY = "defined(__AVR_HAVE_MUL__) && !defined(__AVR_HAVE_ELPM__)"  # up to 64 KB
 _MAX_CLASSES = 6  # two registers each
 
 

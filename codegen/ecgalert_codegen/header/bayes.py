@@ -11,6 +11,7 @@ from ecgalert_codegen.gaussians import read_gaussians
 from ecgalert_codegen.header.c_text import block, flash_array, read_number, uint
 
 _SCALE_BITS = 20  # after the point; with one fewer, 16 bits still hold deviations down to 7
+_MAX_INLINE_BITS = 4000  # of means; their code would take a third of an Uno
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,6 @@ def _keep_least(number: object) -> str:
 
 
 def bayes_table_form(model: IntegerBayes) -> tuple[list[str], list[str]]:
-    """The definitions that come before NAME_predict, and its statements."""
     size, (class_count, feature_count) = model.width // 8, model.mean.shape
     terms = np.stack([model.mean, model.scale], axis=2).astype(f"<u{size}")
     table = b"".join(
@@ -95,7 +95,9 @@ def bayes_table_form(model: IntegerBayes) -> tuple[list[str], list[str]]:
 
 
 def bayes_inline_form(model: IntegerBayes) -> tuple[list[str], list[str]]:
-    """As `bayes_table_form`, with the numbers in the code. A class stops once it has lost."""
+    """The numbers are in the code, and a class stops once it has lost."""
+    if np.count_nonzero(model.scale) * model.width > _MAX_INLINE_BITS:
+        return bayes_table_form(model)
     statements = _start(model)
     for number, bias in enumerate(model.bias.tolist()):
         terms = [

@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 
-from ecgalert_codegen.header import forest_votes as votes
+from ecgalert_codegen.header import forest_votes, inline_avr
 from ecgalert_codegen.header.avr_text import HAS_AVR_ASSEMBLY, on_avr
 from ecgalert_codegen.header.c_text import block, uint
-from ecgalert_codegen.header.forest_avr import avr_statements, suits_avr
 from ecgalert_codegen.header.integer_forest import IntegerForest
 from ecgalert_codegen.trees import Node, Split, leaves_in
 
@@ -26,11 +25,10 @@ def _tree_body(root: Node, results: Sequence[int]) -> list[str]:
 
 
 def inline_form(forest: IntegerForest) -> tuple[list[str], list[str]]:
-    """The definitions that come before NAME_predict, and its statements."""
     if len(forest.trees) == 1:
         return [], _tree_body(forest.trees[0], forest.votes.argmax(axis=1).tolist())
     count, leaf = len(forest.votes), uint(len(forest.votes) - 1)
-    definitions = [votes.values_array(forest, count)]
+    definitions = [forest_votes.values_array(forest, count)]
     cases = []
     for number, tree in enumerate(forest.trees):
         opening = f"static inline {leaf} NAME_tree{number}(const uint8_t *features)"
@@ -41,13 +39,13 @@ def inline_form(forest: IntegerForest) -> tuple[list[str], list[str]]:
         [
             f"{leaf} leaf = 0;",
             block("switch (tree)", cases),
-            f"const uint8_t *at = NAME_values + leaf * {votes.value_size(forest)}u;",
-            *votes.add_votes(forest),
-            block(f"if ({votes.is_decided(forest)})", ["break;"]),
+            f"const uint8_t *at = NAME_values + leaf * {forest_votes.value_size(forest)}u;",
+            *forest_votes.add_votes(forest),
+            block(f"if ({forest_votes.is_decided(forest)})", ["break;"]),
         ],
     )
-    statements = [*votes.declare_sums(forest), loop]
-    if suits_avr(forest):
+    statements = [*forest_votes.declare_sums(forest), loop]
+    if inline_avr.suits(forest):
         definitions = [f"#if !({HAS_AVR_ASSEMBLY})", *definitions, "#endif\n"]
-        statements = on_avr(avr_statements(forest), statements)
-    return definitions, [*statements, *votes.return_winner(forest)]
+        statements = on_avr(inline_avr.statements(forest), statements)
+    return definitions, [*statements, *forest_votes.return_winner(forest)]

@@ -1,17 +1,22 @@
 """A forest in integers: each leaf adds votes to the classes, and the first largest sum wins."""
 
 from dataclasses import dataclass
+from functools import reduce
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ecgalert_codegen.header.likely_rows import likely_leaves
 from ecgalert_codegen.trees import FittedForest, Node, leaves_in, leaves_of, relabel
 
 UNIT = 252  # a certain leaf; halves, thirds, quarters, sixths and sevenths of it are whole
-FINE_UNIT = 260 * UNIT
+_FINE_STEP = 10 * UNIT  # fifths, eighths and ninths too
 _MAX_PAIRED_TREES = 64  # so that twice the votes fit an int16
-_MAX_DOUBT = 0.6  # beyond it, eight-bit votes change the winner in about 0.1 % of rows
-_BYTES_PER_ERROR = 12  # for a squared error of one vote in an average leaf, at a doubt of 1
+_FEW_SAMPLES = 400  # fewer training rows say too little about new ones to try rounding on
+_TOLERANCE = 3e-4  # the share of imagined rows whose winner rounding may change
+# Bytes that a squared error of one vote in an average leaf is worth, each with its tolerance.
+_SHARING = ((0.25, 1.5e-4), (1, 2e-4), (8, 6e-4))
 _LOOKUP_BYTES = 20  # the code that finds a shared value
 _MAX_CANDIDATES = 1024
 
@@ -51,25 +56,39 @@ class IntegerForest:
         return bytes([d, s] if d >= 0 else [256 + d, 255 - s])
 
 
-def _doubt(forest: FittedForest) -> float:
-    """How common near ties are, where rounding can change the winner: 0 if leaves are certain,
-    and 1 for ten trees that know nothing. Errors average out over more trees."""
-    class_count, tree_count = forest.probabilities.shape[1], len(forest.trees)
-    impurity = forest.reach @ (1 - (forest.probabilities**2).sum(axis=1)) / tree_count
-    return float((impurity * class_count / max(1, class_count - 1)) ** 2 * 10 / tree_count)
+def _choose_votes(forest: FittedForest) -> tuple[NDArray[np.int64], list[tuple[int, ...]] | None]:
+    """The coarsest votes that seldom change the winner, and if they are paired, those to share."""
+    exact, tree_count = forest.probabilities, len(forest.trees)
+    if tree_count == 1:
+        return np.eye(exact.shape[1], dtype=np.int64)[exact.argmax(axis=1)], None
+    is_certain = (exact.max(axis=1) == 1).all()  # then nothing is rounded
+    steps = 0xFFFF // _FINE_STEP  # few trees keep their sums within 16 bits
+    fine = _nearest_votes(exact * _FINE_STEP * (steps // tree_count or steps))
+    if not is_certain and forest.samples.sum() < _FEW_SAMPLES * tree_count:
+        return fine, None
+    trial_rows = 1 if is_certain else max(20_000, 1_000_000 // max(10, tree_count))
+    leaves = likely_leaves(forest, trial_rows)
+
+    def winners(votes: NDArray[Any]) -> NDArray[np.intp]:
+        return reduce(np.add, (votes.take(row, axis=0) for row in leaves)).argmax(axis=1)
+
+    expected = winners(exact)
+    if exact.shape[1] in (2, 3) and tree_count <= _MAX_PAIRED_TREES:
+        for bytes_per_error, tolerance in _SHARING:
+            votes, shared = _share(_paired_votes(exact), forest, bytes_per_error)
+            if (winners(votes) != expected).mean() <= tolerance:
+                return votes, shared
+    for unit in range(UNIT, 256):
+        votes = _nearest_votes(exact * unit)
+        if (winners(votes) != expected).mean() <= _TOLERANCE:
+            return votes, None
+    return fine, None
 
 
 def quantise(forest: FittedForest) -> IntegerForest:
-    """Votes of about eight bits, or sixteen in much doubt. A lone tree votes for one class."""
-    class_count, fine = forest.probabilities.shape[1], _doubt(forest) > _MAX_DOUBT
-    paired = not fine and class_count in (2, 3) and 1 < len(forest.trees) <= _MAX_PAIRED_TREES
-    shared: list[tuple[int, ...]] = []
-    if len(forest.trees) == 1:
-        votes = np.eye(class_count, dtype=np.int64)[forest.probabilities.argmax(axis=1)]
-    elif paired:
-        votes, shared = _share(_paired_votes(forest.probabilities), forest)
-    else:
-        votes = _nearest_votes(forest.probabilities * (FINE_UNIT if fine else UNIT))
+    """Votes of about eight bits, or more if near ties are common. A lone tree names a class."""
+    votes, shared = _choose_votes(forest)
+    paired, shared = shared is not None, shared or []
     values, counts = np.unique(votes, axis=0, return_counts=True)
     commonest = map(tuple, values[np.argsort(-counts, kind="stable")].tolist())
     numbers = {value: n for n, value in enumerate(dict.fromkeys([*shared, *commonest]))}
@@ -90,7 +109,7 @@ def _nearest_votes(exact: NDArray[np.float64]) -> NDArray[np.int64]:
         other = np.rint(exact + offset)
         better = (other - exact).var(axis=1) < (best - exact).var(axis=1) - 1e-9
         best[better] = other[better]
-    return best.astype(np.int64)
+    return (best - best.min(axis=1, keepdims=True)).astype(np.int64)
 
 
 def _paired_votes(probabilities: NDArray[np.float64]) -> NDArray[np.int64]:
@@ -101,7 +120,7 @@ def _paired_votes(probabilities: NDArray[np.float64]) -> NDArray[np.int64]:
 
 
 def _share(
-    votes: NDArray[np.int64], forest: FittedForest
+    votes: NDArray[np.int64], forest: FittedForest, bytes_per_error: float
 ) -> tuple[NDArray[np.int64], list[tuple[int, ...]]]:
     """Choose values to share, and move leaves onto them where a byte is worth the error.
 
@@ -109,7 +128,7 @@ def _share(
     reach may move further than a busy one. A certain leaf never moves, so tied votes stay tied.
     """
     exact = forest.probabilities * UNIT
-    price = _BYTES_PER_ERROR * max(_doubt(forest), 0.05) * forest.reach / forest.reach.mean()
+    price = bytes_per_error * forest.reach / forest.reach.mean()
     price[exact.max(axis=1) == UNIT] = 1e6
     values, counts = np.unique(votes, axis=0, return_counts=True)
     candidates = values[np.argsort(-counts, kind="stable")[:_MAX_CANDIDATES]]

@@ -1,9 +1,10 @@
-"""A forest as AVR instructions, which are a third smaller and faster than a compiler's.
+"""The inline form of a forest as AVR instructions.
 
 The busiest features stay in registers, so that most splits are a compare and a branch. Every jump
 goes forward, and the code is written from its end, so each distance is known when it is needed.
 """
 
+from abc import ABC, abstractmethod
 from collections import Counter
 from dataclasses import dataclass, field
 
@@ -15,13 +16,12 @@ from ecgalert_codegen.trees import Node, Split, leaves_in, splits_in
 _BRANCH_WORDS, _JUMP_WORDS = 63, 2047  # how far a branch and a relative jump reach
 _MAX_LEAVES = 256  # in a tree, so that a relative jump reaches its end
 _MAX_FEATURES = 64  # the reach of ldd
-_WORDS_PER_LEAF = 4.5  # with its split, roughly
 _BUSY = 2.2  # a leaf that is this many times as busy as the average gets the quick, longer code
 _RET = bytes([0x08, 0x95])  # after a call, a relaxing linker takes these bytes for a return
 _END = 0
 
 
-def suits_avr(forest: IntegerForest) -> bool:
+def suits(forest: IntegerForest) -> bool:
     leaf_counts = [len(leaves_in(tree)) for tree in forest.trees]
     value_words = 3 * int((forest.votes > 0).sum())
     return (
@@ -71,11 +71,12 @@ class _Code:
         return lines[::-1]
 
 
-class _Writer:
+class _Writer(ABC):
     """Lays out the splits. Subclasses add up the votes."""
 
     scratch: int  # the register for a feature that has none of its own
     cache: range  # the registers that hold features
+    words_per_leaf: float  # with its split, roughly
 
     def __init__(self, forest: IntegerForest) -> None:
         self.forest, self.code = forest, _Code()
@@ -87,7 +88,7 @@ class _Writer:
     def write(self) -> list[str]:
         trees, held = self.forest.trees, self._hold_features()
         for number in reversed(range(len(trees))):
-            if 0.55 * len(trees) < number < 0.8 * len(trees):
+            if 0.55 * len(trees) < number < 0.8 * len(trees):  # where a check pays
                 self.stop_if_decided(number + 1)
             self.registers = held[number + 1]
             counts = Counter(leaves_in(trees[number]))
@@ -113,16 +114,17 @@ class _Writer:
             held.append(now)
         return held
 
-    def node(self, node: Node) -> int:
-        """Write a subtree in front of the code so far, and return its place."""
+    def node(self, node: Node, loaded: int | None = None) -> int:
+        """Write a subtree in front of the code so far, and return its place.
+
+        `loaded` is the feature that the splits above have left in the scratch register.
+        """
         if isinstance(node, Split):
-            self.split(node)
-            if node.feature in self.registers:
-                return self.code.put(f"cpi r{self.registers[node.feature]}, {node.threshold + 1}")
-            return self.code.put(
-                f"ldd r{self.scratch}, Y+{node.feature}",
-                f"cpi r{self.scratch}, {node.threshold + 1}",
-            )
+            register = self.registers.get(node.feature, self.scratch)
+            needs_load = register == self.scratch and node.feature != loaded
+            self.split(node, node.feature if needs_load else loaded)
+            load = [f"ldd r{register}, Y+{node.feature}"] if needs_load else []
+            return self.code.put(*load, f"cpi r{register}, {node.threshold + 1}")
         if node in self.bodies and self.code.here - self.bodies[node] <= _JUMP_WORDS:
             self.code.jump(self.bodies[node])
         else:
@@ -130,46 +132,45 @@ class _Writer:
         self.entries[node] = self.code.here
         return self.code.here
 
-    def split(self, split: Split) -> None:
+    def split(self, split: Split, loaded: int | None) -> None:
         """What follows the compare. Falling through saves a cycle, so the busier child is next."""
         near, far = sorted((split.low, split.high), key=self._reach_of, reverse=True)
-        if self._is_close(near, far) or _words(near) > max(_BRANCH_WORDS, _words(far)):
-            near, far = (near, far) if self._is_close(far, near) else (far, near)
-        place = (
-            self.entries[far]
-            if isinstance(far, int) and self._is_close(far, near)
-            else self.node(far)
-        )
-        self.node(near)
+        too_long = self._words(near) > max(_BRANCH_WORDS, self._words(far))
+        if self._shortcut(far, near) is None and (too_long or self._shortcut(near, far)):
+            near, far = far, near
+        place = self._shortcut(far, near) or self.node(far, loaded)
+        self.node(near, loaded)
         self.code.branch(*(("lo", "sh") if far is split.low else ("sh", "lo")), place)
 
     def _reach_of(self, node: Node) -> float:
         return sum(self.reach[leaf] for leaf in leaves_in(node))
 
-    def _is_close(self, node: Node, between: Node) -> bool:
-        """Whether a branch over `between` would reach a leaf like `node` that is written."""
-        if not isinstance(node, int) or node not in self.entries:
-            return False
-        return self.code.here + _words(between) - self.entries[node] <= _BRANCH_WORDS
+    def _words(self, node: Node) -> float:
+        return self.words_per_leaf * len(leaves_in(node))
 
+    def _shortcut(self, node: Node, between: Node) -> int | None:
+        """The place of a leaf like `node`, if one is within a branch's reach over `between`."""
+        place = self.entries.get(node) if isinstance(node, int) else None
+        reachable = place and self.code.here + self._words(between) - place <= _BRANCH_WORDS
+        return place if reachable else None
+
+    @abstractmethod
     def tree(self, root: Node, counts: Counter[int]) -> None:
-        raise NotImplementedError
+        """Write a whole tree; `counts` says how many of its leaves have each value."""
 
+    @abstractmethod
     def leaf(self, leaf: int) -> int:
-        raise NotImplementedError
+        """Write the code that adds a value and goes on to the next tree; return its place."""
 
+    @abstractmethod
     def stop_if_decided(self, trees_done: int) -> None:
-        raise NotImplementedError
-
-
-def _words(node: Node) -> float:
-    return _WORDS_PER_LEAF * len(leaves_in(node))
+        """Write a jump to the end, taken if a class has a majority."""
 
 
 class _PairWriter(_Writer):
     """Two or three classes. Operand 0 sums d and operand 1 sums s, which a leaf leaves in Z."""
 
-    scratch, cache = 30, range(27, 15, -1)
+    scratch, cache, words_per_leaf = 30, range(27, 15, -1), 4.0
 
     def tree(self, root: Node, counts: Counter[int]) -> None:
         code = self.code
@@ -197,13 +198,13 @@ class _PairWriter(_Writer):
     def _value(self, leaf: int) -> str:
         return ".byte {}, {}".format(*self.forest.pair_bytes(leaf))
 
-    def split(self, split: Split) -> None:
+    def split(self, split: Split, loaded: int | None) -> None:
         low, high = split.low, split.high
         if isinstance(low, int) and isinstance(high, int) and {low, high} <= self.quiet:
             call = f"rcall {self.code.label(self.fetch_either)}"
             self.code.put(call, self._value(high), self._value(low))
         else:
-            super().split(split)
+            super().split(split, loaded)
 
     def leaf(self, leaf: int) -> int:
         if leaf in self.quiet:
@@ -231,7 +232,7 @@ class _PairWriter(_Writer):
 class _VoteWriter(_Writer):
     """Any classes, an operand each. All trees share the code of a value; Z holds the next tree."""
 
-    scratch, cache = 27, range(26, 15, -1)
+    scratch, cache, words_per_leaf = 27, range(26, 15, -1), 3.2
 
     def tree(self, root: Node, counts: Counter[int]) -> None:
         onward = self.code.label(self.code.here)
@@ -250,7 +251,7 @@ class _VoteWriter(_Writer):
         self.code.put(*avr_text.gather_top_bits(self.forest, "r27"))
 
 
-def avr_statements(forest: IntegerForest) -> list[str]:
+def statements(forest: IntegerForest) -> list[str]:
     """Statements that declare the classes' sums and count the votes into them."""
     names = sum_names(forest)
     if forest.paired:

@@ -1,0 +1,85 @@
+"""Prints the tables of docs/performance.md as Markdown. It takes a few minutes."""
+
+import argparse
+import os
+import platform
+import subprocess
+import sys
+from collections.abc import Iterator
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks import exporters, firmware, processes
+from ecgalert_trainer.corpus.catalog import DS2
+from ecgalert_trainer.engine import run_engine
+from ecgalert_trainer.errors import UserError
+from ecgalert_trainer.model import load_model
+from ecgalert_trainer.recordings import open_recording, require_database
+
+PARTS = ("exporters", "firmware", "pc")
+
+
+def print_table(rows: Iterator[list[str]], text_columns: int) -> None:
+    heading = next(rows)
+    rule = ["---"] * text_columns + ["---:"] * (len(heading) - text_columns)
+    for row in heading, rule, *rows:
+        print(f"| {' | '.join(row)} |")
+
+
+def _versions(*packages: str) -> str:
+    return ", ".join(f"{package} {version(package)}" for package in packages)
+
+
+def _processor() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text(encoding="utf-8").splitlines() if info.exists() else []
+    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return next(names, platform.machine())
+
+
+def _ds2(data: Path) -> list[Path]:
+    return [require_database(data, "mitdb") / str(name) for name in DS2]
+
+
+def print_part(part: str, data: Path) -> None:
+    if part == "firmware":
+        print(f"### Firmware\n\n{firmware.report()}")
+    elif part == "exporters":
+        model = load_model()
+        events = [run_engine(open_recording(record).samples(), model) for record in _ds2(data)]
+        compiler = subprocess.check_output(["avr-gcc", "-dumpversion"], text=True).strip()
+        peers = _versions("emlearn", "micromlgen", "scikit-learn")
+        print(f"### Exporters\n\nModel {model.hash:08x}; avr-gcc {compiler}, {peers}.\n")
+        print_table(exporters.table_rows(np.concatenate(events)), text_columns=2)
+    else:
+        records = _ds2(data)
+        samples = np.concatenate([open_recording(record).samples() for record in records])
+        software = f"Python {platform.python_version()}, {_versions('wfdb', 'sleepecg')}"
+        print(f"### PC\n\n{_processor()}, {os.cpu_count()} cores; {software}.\n")
+        print_table(processes.table_rows(records, samples), text_columns=1)
+    print(flush=True)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("--only", choices=PARTS, help="one table")
+    parser.add_argument(
+        "--data",
+        type=Path,
+        default=os.environ.get("ECGALERT_DATA", "data"),
+        help="a folder that holds mitdb (default: $ECGALERT_DATA, or ./data)",
+    )
+    args = parser.parse_args()
+    try:
+        for part in [args.only] if args.only else PARTS:
+            print_part(part, args.data)
+    except UserError as error:
+        print(f"benchmarks: {error}", file=sys.stderr)
+        return 2
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

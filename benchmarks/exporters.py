@@ -1,0 +1,138 @@
+"""Flash, cycles and agreement of each way to put a forest on the ATmega328P."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.ensemble import ExtraTreesClassifier, RandomForestClassifier
+
+import ecgalert
+from benchmarks.datasets import clusters
+from benchmarks.programs import run_program
+from ecgalert_codegen import table
+from ecgalert_codegen.backends import as_estimator, micromlgen_source
+from ecgalert_codegen.table.forest import Forest
+from ecgalert_codegen.trees import leaves_of, read_forest
+from ecgalert_trainer.events import Events, of_type
+from ecgalert_trainer.model import FEATURES, load_model
+
+TIMED_ROWS = 1000
+
+
+class Case(NamedTuple):
+    name: str
+    estimator: Any
+    rows: NDArray[np.uint8]  # held out
+
+
+class Cost(NamedTuple):
+    flash: int  # bytes, net of an empty program
+    cycles: float  # mean, net of an empty program
+    agreement: float  # with the averaged leaf probabilities, as a fraction of all rows
+
+
+def _emlearn(estimator: Any) -> dict[str, Any]:
+    with np.errstate():  # importing it makes every later underflow an error
+        import emlearn
+
+    source = emlearn.convert(estimator, method="inline", dtype="uint8_t").save(name="clf")
+    call = f"clf_predict(features, {estimator.n_features_in_})"
+    return {"source": source, "call": call, "flags": ["-w"]}
+
+
+def _micromlgen(estimator: Any) -> dict[str, Any]:
+    source = micromlgen_source(estimator, "Forest") + (
+        f"\nstatic int predict(const uint8_t *x) {{ uint8_t votes[{estimator.n_classes_}] = {{0}};"
+        " return Eloquent::ML::Port::Forest().predict(x, votes); }"
+    )
+    return {"source": source, "call": "predict(features)", "flags": ["-w"], "suffix": ".cpp"}
+
+
+def _ours(form: str) -> Callable[[Any], dict[str, Any]]:
+    return lambda fitted: {
+        "source": ecgalert.export(fitted, form=form),
+        "call": "clf_predict(features)",
+    }
+
+
+EXPORTERS = {
+    "emlearn": _emlearn,
+    "micromlgen": _micromlgen,
+    "table": _ours("table"),
+    "inline": _ours("inline"),
+}
+_PROBLEMS: dict[str, tuple[type, dict[str, Any]]] = {
+    "distinct classes": (RandomForestClassifier, {"class_sep": 2}),
+    "one common class": (RandomForestClassifier, {"weights": [0.9, 0.03]}),
+    "overlapping classes": (RandomForestClassifier, {}),
+    "overlapping, 20,000 rows": (RandomForestClassifier, {"rows": 20_000}),
+    "overlapping, extra trees": (ExtraTreesClassifier, {}),
+}
+
+
+def standard_case(name: str) -> Case:
+    """Ten trees of 64 leaves, on 20 features and 3 classes."""
+    kind, options = _PROBLEMS[name]
+    rows, labels, held_out = clusters(**options)
+    return Case(name, kind(10, max_leaf_nodes=64, random_state=0).fit(rows, labels), held_out)
+
+
+def _counting(estimator: Any, rows: NDArray[np.uint8]) -> Any:
+    """A table keeps no count of the rows at each node, as a fitted forest does, so count `rows`."""
+    for tree in (member.tree_ for member in estimator.estimators_):
+        arriving = {0: rows}
+        for node, low in enumerate(tree.children_left):
+            here = arriving.pop(node)
+            tree.n_node_samples[node] = len(here) + 1
+            if low >= 0:
+                is_low = here[:, tree.feature[node]] <= tree.threshold[node]
+                arriving[low], arriving[tree.children_right[node]] = here[is_low], here[~is_low]
+    return estimator
+
+
+def default_model_cases(events: Events) -> Iterator[Case]:
+    """The default model's forests, each with the features that the core gave it in `events`."""
+    for name, packed in load_model().tables.items():
+        forest = table.unpack(packed)
+        if isinstance(forest, Forest):
+            rows = of_type(events, name)["features"][:, : len(FEATURES[name])]
+            shuffled = np.random.default_rng(0).permutation(rows)
+            counted, held_out = np.array_split(shuffled, 2)
+            yield Case(f"default model, {name}", _counting(as_estimator(forest), counted), held_out)
+
+
+def _expected(case: Case) -> NDArray[np.intp]:
+    if hasattr(case.estimator.estimators_[0], "predict"):
+        return case.estimator.predict_proba(case.rows).argmax(axis=1)
+    forest = read_forest(case.estimator)  # one rebuilt from its table: the same rule, in floats
+    return sum(forest.probabilities[leaves_of(t, case.rows)] for t in forest.trees).argmax(axis=1)
+
+
+def measure(case: Case, exporter: str) -> Cost:
+    """Flash and cycles in simavr. Agreement takes many more rows, so it runs on the PC."""
+    program = EXPORTERS[exporter](case.estimator)
+    empty = run_program("", "features[0]", case.rows[:1])
+    on_chip = run_program(rows=case.rows[:TIMED_ROWS], **program)
+    on_pc = run_program(rows=case.rows, target="host", **program)
+    if (on_chip.results != on_pc.results[:TIMED_ROWS]).any():
+        raise RuntimeError(f"{exporter} differs between the AVR and the PC on {case.name}")
+    return Cost(
+        on_chip.flash - empty.flash,
+        float(on_chip.cycles.mean() - empty.cycles[0]),
+        float((on_pc.results == _expected(case)).mean()),
+    )
+
+
+def table_rows(events: Events) -> Iterator[list[str]]:
+    """The heading, and then three rows for each forest."""
+    yield ["Forest", "Measure", *EXPORTERS]
+    for case in [*default_model_cases(events), *map(standard_case, _PROBLEMS)]:
+        flash, cycles, agreement = [case.name, "flash, B"], ["", "cycles"], ["", "agreement"]
+        peer = measure(case, "emlearn")
+        for exporter in EXPORTERS:
+            cost = peer if exporter == "emlearn" else measure(case, exporter)
+            flash.append(f"{cost.flash:,} ({cost.flash / peer.flash:.2f}x)")
+            cycles.append(f"{cost.cycles:,.0f} ({cost.cycles / peer.cycles:.2f}x)")
+            agreement.append(f"{100 * cost.agreement:.2f} %")
+        yield from (flash, cycles, agreement)

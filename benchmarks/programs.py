@@ -1,0 +1,72 @@
+"""Compiles a generated classifier, and runs it on the PC or on an ATmega328P in simavr."""
+
+import subprocess
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+HERE = Path(__file__).resolve().parent
+STRICT = ("-Wall", "-Wextra", "-Wconversion", "-Wshadow", "-pedantic", "-Werror")
+_AVR = ("avr-gcc", "-mmcu=atmega328p", "-Os", "-ffunction-sections", "-Wl,--gc-sections")
+_HOST = ("cc", "-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all")
+_scratch = tempfile.TemporaryDirectory(prefix="ecgalert-programs-")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    results: NDArray[np.int64]  # one a row
+    cycles: NDArray[np.int64]  # one a row; zeros on the PC
+    flash: int  # bytes, of the whole program
+    ram: int  # static bytes
+
+
+def _call(*command: object, stdin: bytes = b"") -> str:
+    done = subprocess.run(list(map(str, command)), input=stdin, capture_output=True, check=False)
+    if done.returncode:
+        raise RuntimeError(f"{command[0]} failed: {done.stderr.decode()[:3000]}")
+    return done.stdout.decode()
+
+
+@cache
+def _avr_runner() -> Path:
+    runner = Path(_scratch.name) / "avr_runner"
+    _call(
+        "cc", "-O2", "-Wall", "-Wextra", "-Werror", HERE / "avr_runner.c", "-o", runner, "-lsimavr"
+    )
+    return runner
+
+
+def run_program(
+    source: str,
+    call: str,
+    rows: NDArray[np.uint8],
+    target: str = "avr",
+    flags: Sequence[str] = ("-std=c99", *STRICT),
+    suffix: str = ".c",
+) -> Outcome:
+    """Evaluate the expression `call`, which reads `features`, on each row, on "avr" or "host"."""
+    with tempfile.TemporaryDirectory(dir=_scratch.name) as folder:
+        unit, program = Path(folder) / f"unit{suffix}", Path(folder) / "program"
+        linkage = 'extern "C" ' if suffix == ".cpp" else ""
+        unit.write_text(
+            f"#include <stdint.h>\n{source}\n"
+            f"{linkage}uint32_t run(const uint8_t *features) {{ return (uint32_t)({call}); }}\n",
+            encoding="utf-8",
+        )
+        compiler = _AVR if target == "avr" else _HOST
+        _call(*compiler, *flags, "-c", unit, "-o", unit.with_suffix(".o"))
+        main = HERE / "row_program.c", f"-DFEATURE_COUNT={rows.shape[1]}"
+        linking = [flag for flag in flags if flag.startswith(("-m", "-f"))]
+        _call(*compiler, *linking, *main, unit.with_suffix(".o"), "-o", program)
+        text = data = bss = 0
+        if target == "avr":
+            text, data, bss = map(int, _call("avr-size", program).splitlines()[1].split()[:3])
+        command = [_avr_runner(), program] if target == "avr" else [program]
+        lines = _call(*command, stdin=rows.tobytes()).splitlines()
+    numbers = np.array([line.split()[1:] for line in lines if line.startswith("= ")], np.int64)
+    return Outcome(numbers[:, 0], numbers[:, 1], text + data, data + bss)

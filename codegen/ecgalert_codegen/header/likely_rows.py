@@ -1,0 +1,40 @@
+"""Imagines rows like those that a forest was fitted on, to try its rounding without the data."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecgalert_codegen.trees import FittedForest, Node, leaves_in
+
+_STRAY = 0.1  # new rows follow their class less faithfully than the training rows did
+
+
+def likely_leaves(forest: FittedForest, count: int) -> NDArray[np.intp]:
+    """[tree, row]: the leaves that `count` seeded, imagined rows reach.
+
+    A row has a class, and a range for each feature. Where a split cuts the range, the row goes
+    the way that training rows of its class went, and the range narrows, so the trees agree on it.
+    """
+    random = np.random.default_rng(0)
+    shares = forest.reach @ forest.probabilities
+    classes = random.choice(len(shares), count, p=shares / shares.sum())
+    arrivals = forest.reach[:, None] * (forest.probabilities + _STRAY * shares / shares.sum())
+    ranges: dict[int, NDArray[np.uint8]] = {}
+    leaves = np.empty((len(forest.trees), count), np.intp)
+    for found, tree in zip(leaves, forest.trees, strict=True):
+        pending: list[tuple[Node, NDArray[np.intp]]] = [(tree, np.arange(count))]
+        while pending:
+            node, rows = pending.pop()
+            if isinstance(node, int):
+                found[rows] = node
+                continue
+            if node.feature not in ranges:
+                ranges[node.feature] = np.repeat(np.array([[0], [255]], np.uint8), count, axis=1)
+            least, most = ranges[node.feature]
+            low, high = (arrivals[leaves_in(child)].sum(axis=0) for child in (node.low, node.high))
+            is_low = random.random(len(rows)) * (low + high)[classes[rows]] < low[classes[rows]]
+            is_low = (is_low | (most[rows] <= node.threshold)) & (least[rows] <= node.threshold)
+            below, above = rows[is_low], rows[~is_low]
+            most[below] = np.minimum(most[below], node.threshold)
+            least[above] = np.maximum(least[above], node.threshold + 1)
+            pending += [(node.low, below), (node.high, above)]
+    return leaves

@@ -1,0 +1,177 @@
+"""The tables in model files, and the firmware's interpreter of them."""
+
+import copy
+import functools
+
+import numpy as np
+import pytest
+from sklearn.ensemble import RandomForestClassifier
+from sklearn.naive_bayes import GaussianNB
+from sklearn.tree import DecisionTreeClassifier
+
+from benchmarks.datasets import clusters
+from benchmarks.programs import STRICT, run_program
+from ecgalert_codegen import table
+from ecgalert_codegen.backends import classifier_source
+from ecgalert_trainer.files import firmware_dir
+from ecgalert_trainer.headers import c_defines
+
+CORE = firmware_dir() / "core"
+ROWS, LABELS, HELD_OUT = clusters(2000, 40, held_out=3000)
+LABELS = np.array([0, 2, 4])[LABELS]  # of five classes, two are missing
+EDGES = np.vstack([np.zeros((1, 40)), np.full((1, 40), 255), HELD_OUT[:40]]).astype(np.uint8)
+NARROW = np.where(np.arange(40) == LABELS[:, None], 9, ROWS).astype(np.uint8)
+ESTIMATORS = {
+    "forest": (RandomForestClassifier(7, max_leaf_nodes=60, random_state=0), ROWS),
+    "256 leaves": (DecisionTreeClassifier(max_leaf_nodes=256, random_state=0), ROWS % 7),
+    "255 trees": (RandomForestClassifier(255, max_depth=1, max_samples=4, random_state=0), ROWS),
+    "one leaf": (DecisionTreeClassifier(), ROWS * 0),
+    "bayes": (GaussianNB(), ROWS),
+    "bayes, no variance": (GaussianNB(), NARROW),
+}
+# Released tables must keep their meaning: docs/model-tables.md takes the first one apart.
+STORED_FOREST = bytes.fromhex("010002 010202 ff00 00ff 40bf 02 8064 010a 24")
+STORED_BAYES = bytes.fromhex("010102 01 00000000 0064 f2ad13 00010000 0078 f2ad13")
+
+
+@functools.cache
+def fitted(name):
+    estimator, rows = ESTIMATORS[name]
+    return estimator.fit(rows, LABELS)
+
+
+def run_in_c(tables, rows, target, backend="table"):
+    """Each table's scores, [table, row, class], from the source that the firmware is built with."""
+    file, source, stored = classifier_source(backend, tables, (CORE / "classify.c").read_text())
+    source += "\n#ifdef __AVR__\n#include <avr/pgmspace.h>\n#else\n#define PROGMEM\n#endif\n"
+    for n, packed in enumerate(stored):
+        source += f"static const uint8_t table{n}[] PROGMEM = {{{str(list(packed))[1:-1]}}};\n"
+    names = ", ".join(f"table{n}" for n in range(len(stored)))
+    source += f"""
+        static const uint8_t *const tables[] = {{{names}}};
+        static uint32_t three_scores(const uint8_t *row) {{
+            uint8_t scores[6] = {{0}}, *s = scores + row[1];
+            ecg_classify(tables[row[0] + 256 * row[2]], row + 3, scores);
+            return s[0] | (uint32_t)s[1] << 8 | (uint32_t)s[2] << 16;
+        }}"""
+    asked = [
+        [n % 256, c, n // 256, *row] for n in range(len(tables)) for row in rows for c in (0, 3)
+    ]
+    flags = [f"-I{CORE}", *(STRICT if backend == "table" else ("-Wall", "-Wextra", "-Werror"))]
+    flags += ["-std=c99"] * file.endswith(".c")
+    suffix = file.removeprefix("classify")
+    results = run_program(source, "three_scores(features)", np.uint8(asked), target, flags, suffix)
+    return (results.results[:, None] >> [0, 8, 16] & 255).reshape(len(tables), len(rows), 6)
+
+
+@pytest.mark.parametrize(
+    ("name", "worst_error"), [("forest", 0.08), ("bayes", 0.02), ("bayes, no variance", 0.02)]
+)
+def test_scores_are_the_estimators_probabilities(name, worst_error):
+    rows = NARROW if "no variance" in name else HELD_OUT
+    scores = table.scores(table.pack(fitted(name), 5), rows)
+    assert not scores[:, [1, 3]].any()
+    assert np.abs(scores[:, [0, 2, 4]] / 255 - fitted(name).predict_proba(rows)).max() < worst_error
+
+
+@pytest.mark.parametrize("target", ["host", "avr"])
+@pytest.mark.parametrize("kinds", ["forests", "mixed"])
+def test_c_gives_the_same_integers(kinds, target):
+    names = [name for name in ESTIMATORS if name.startswith("bayes") == (kinds == "mixed")]
+    tables = [table.pack(fitted(name), 5) for name in names]
+    widths = range(1, 9) if kinds == "forests" else [4]
+    tables += [table.pack(fitted("forest"), 5, bits) for bits in widths]
+    rows = np.vstack([EDGES, HELD_OUT[:20] % 7, NARROW[:10]])
+    for packed, found in zip(tables, run_in_c(tables, rows, target), strict=True):
+        assert (found[:, :5] == table.scores(packed, rows)).all()
+
+
+@pytest.mark.parametrize("name", ["forest", "bayes"])
+def test_one_row_scores_as_it_does_among_many(name):
+    packed, rows = table.pack(fitted(name), 5), np.vstack([HELD_OUT, ROWS])
+    alone = [table.scores(packed, row[None])[0] for row in rows[::50]]
+    assert (table.scores(packed, rows)[::50] == alone).all()
+    assert table.scores(packed, rows[:0]).shape == (0, 5)
+
+
+def test_a_split_takes_about_two_and_a_half_bytes():
+    assert len(table.pack(fitted("forest"), 5)) - 16 * 5 <= 2.55 * 7 * 59
+
+
+def test_selected_and_pruned_trees_are_packed_as_they_stand():
+    estimator = copy.deepcopy(fitted("forest"))
+    estimator.estimators_ = estimator.estimators_[1:3]
+    for member in estimator.estimators_:
+        member.tree_.children_left[1:] = member.tree_.children_right[1:] = -1
+    packed = table.pack(estimator, 5)
+    assert len(packed) == 6 + 4 * 5 + 2 * 4
+    error = table.scores(packed, HELD_OUT)[:, ::2] - 255 * estimator.predict_proba(HELD_OUT)
+    assert np.abs(error).max() <= 1
+
+
+def test_stored_tables_keep_their_meaning():
+    rows = np.uint8([[100, 0], [101, 10], [101, 11]])
+    assert table.scores(STORED_FOREST, rows).tolist() == [[255, 0], [0, 255], [64, 191]]
+    # N(100, 10) against N(120, 10), at odds of 2 to 1: 0.937, 0.667 and 0.213, to within 1/255.
+    expected = [[239, 16], [170, 85], [55, 200]]
+    assert table.scores(STORED_BAYES, np.uint8([[100], [110], [120]])).tolist() == expected
+
+
+def test_a_damaged_table_is_refused_or_runs_safely():
+    small = RandomForestClassifier(2, max_leaf_nodes=7, random_state=0).fit(ROWS, LABELS // 4)
+    accepted = []
+    for packed in (table.pack(small, 2), STORED_BAYES):
+        for wrong_length in [packed + b"\0", *(packed[:n] for n in range(len(packed)))]:
+            with pytest.raises(ValueError, match="table"):
+                table.check(wrong_length, 40, 2)
+        for bit in range(8 * len(packed)):
+            damaged = bytearray(packed)
+            damaged[bit // 8] ^= 1 << bit % 8
+            try:
+                table.check(damaged, 40, 2)
+            except ValueError:
+                continue
+            accepted.append(bytes(damaged))
+    for packed, found in zip(accepted, run_in_c(accepted, EDGES[:12], "host"), strict=True):
+        assert (found[:, :2] == table.scores(packed, EDGES[:12])).all()
+
+
+@pytest.mark.parametrize(
+    ("packed", "features", "classes", "words"),
+    [
+        (STORED_FOREST, 1, 2, "reads 2 of 1 features"),
+        (STORED_FOREST, 2, 3, "2 classes, not 3"),
+        (b"\2" + STORED_FOREST[1:], 2, 2, "version 2"),
+    ],
+)
+def test_check_says_what_is_wrong(packed, features, classes, words):
+    with pytest.raises(ValueError, match=words):
+        table.check(packed, features, classes)
+
+
+def test_what_a_table_cannot_hold_is_refused():
+    with pytest.raises(ValueError, match="max_leaf_nodes"):
+        table.pack(DecisionTreeClassifier(random_state=0).fit(ROWS % 7, LABELS), 5)
+    with pytest.raises(ValueError, match="from 0 to 3"):
+        table.pack(fitted("forest"), 4)
+
+
+def test_python_and_c_share_their_limits():
+    defines = c_defines("core/classify.h")
+    assert defines == {"ECG_TABLE_VERSION": table.VERSION, "ECG_MAX_CLASSES": table.MAX_CLASSES}
+
+
+@pytest.mark.parametrize("others", [[], ["bayes"]])
+def test_micromlgen_counts_votes_on_the_avr(others):
+    packed = [table.pack(fitted(name), 5, 8) for name in ["forest", "one leaf", *others]]
+    found = run_in_c(packed, EDGES, "avr", "micromlgen")[:, :, :5]
+    votes = [member.predict(EDGES).astype(int) for member in fitted("forest").estimators_]
+    shares = np.eye(3)[votes].mean(axis=0)
+    assert (found[0][:, ::2] == np.rint(255 * shares)).all()
+    assert (found[1].max(axis=1) == 255).all()
+    assert not others or (found[2] == table.scores(packed[2], EDGES)).all()
+
+
+def test_micromlgen_is_refused_for_naive_bayes():
+    with pytest.raises(ValueError, match="not the Gaussian likelihood"):
+        classifier_source("micromlgen", [STORED_BAYES], "")
