@@ -35,13 +35,18 @@ def analyse_all(
 ) -> Iterator[Analysis | UserError]:
     if scheduler:
         paths = [str(Path(path).absolute()) for path in paths]
-    work = partial(_analyse_or_explain, request)
+    work = partial(_analyse_or_explain, request, len(paths) == 1 and sys.stderr.isatty())
     # Reading and the compiled core release the GIL, and threads need no time to start.
     return stream_records(work, paths, "analyze", jobs, scheduler, threads=request.engine == "c")
 
 
-def _analyse_or_explain(request: Request, path: str) -> Analysis | UserError:
+def _analyse_or_explain(request: Request, progress: bool, path: str) -> Analysis | UserError:
     try:
-        return analyse(path, request)
+        if not progress:
+            return analyse(path, request)
+        from tqdm import tqdm
+
+        with tqdm(bar_format="{n:,.0f} min of ECG in {elapsed}", delay=2, leave=False) as bar:
+            return analyse(path, request, lambda seconds: bar.update(seconds / 60))
     except UserError as error:
         return error

@@ -104,6 +104,8 @@ EXACT = {
 COUNTS = {
     "uno": ("", lambda r: f"{r.ms},{r.uno}", 250),
     "uno at 977 Hz": ("tempo_ms,valor_adc\n", lambda r: f"{r.ms},{r.uno}", 977),
+    "bare millis at 977 Hz": ("", lambda r: f"{r.ms},{r.uno}", 977),
+    "time since boot": ("time,raw\n", lambda r: f"{r.ms},{r.uno}", 1000),
     "uno at 360 Hz": ("", lambda r: f"{r.ms},{r.uno}", 360),
     "uno at 1 kHz": ("millis,raw\n", lambda r: f"{r.ms},{r.uno}", 1000),
     "uno at 100 Hz": ("", lambda r: f"{r.ms},{r.uno}", 100),
@@ -122,7 +124,9 @@ COUNTS = {
     "garbled stamps": ("", lambda r: f"{r.ms % 100 if r.n % 999 == 500 else r.ms},{r.uno}", 250),
     "bad cells": (
         "",
-        lambda r: f"{r.ms},{['', '#N/A', 'x1'][r.n % 3] if r.n % 500 == 7 else r.uno}",
+        lambda r: (
+            f"{r.ms},{['', '#N/A', 'x1', '1e308'][r.n // 500 % 4] if r.n % 500 == 7 else r.uno}"
+        ),
         250,
     ),
     "held up": (

@@ -1,10 +1,10 @@
 """What the device would report for one recording."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 
 from ecgalert_trainer.engine import open_engine
-from ecgalert_trainer.events import ALARM_KINDS
+from ecgalert_trainer.events import ALARM_KINDS, SAMPLE_RATE
 from ecgalert_trainer.model import Model
 from ecgalert_trainer.recordings import Recording, open_recording
 from ecgalert_trainer.timeline import Timeline, TimelineBuilder
@@ -36,7 +36,9 @@ class Analysis:
     timeline: Timeline
 
 
-def analyse(path: str, request: Request) -> Analysis:
+def analyse(
+    path: str, request: Request, on_seconds: Callable[[float], object] | None = None
+) -> Analysis:
     """Stream a recording through the core. Memory grows by a few bytes a beat."""
     recording = request.open(path)
     monitor = open_engine(request.model, request.engine, request.limits)
@@ -44,6 +46,8 @@ def analyse(path: str, request: Request) -> Analysis:
     for chunk in recording.chunks():
         builder.add(monitor.push(chunk))
         count += len(chunk)
+        if on_seconds:
+            on_seconds(len(chunk) / SAMPLE_RATE)
     builder.add(monitor.finish())
     timeline = builder.finish(count)
     timeline = replace(timeline, alarms=[a for a in timeline.alarms if a.kind in request.enabled])

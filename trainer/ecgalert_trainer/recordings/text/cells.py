@@ -14,6 +14,7 @@ from ecgalert_trainer.recordings.source import Values
 JUNK = math.inf  # a cell that is no sample; NaN is a sample that is missing
 PADDING = " \t\"'\0\ufeff"
 
+_LARGEST = 1e20
 _MISSING = re.compile(
     r"|!+|-+|\?|[-+]?(nan|inf(inity)?)|n/?a|null|none|ovf|#\S+[!?]|#n/?[av]|leads?[ _-]?off\W*",
     re.IGNORECASE,
@@ -37,6 +38,12 @@ _STAMP = re.compile(
 
 def is_missing(cell: str) -> bool:
     return bool(_MISSING.fullmatch(cell.strip(PADDING)))
+
+
+def in_range(numbers: Values) -> Values:
+    """No clock or signal is this large or this small, and such numbers would overflow later."""
+    size = np.abs(numbers)
+    return np.where(size > _LARGEST, np.nan, np.where(size < 1 / _LARGEST, 0, numbers))
 
 
 def kind_of(cell: str) -> str:
@@ -65,7 +72,8 @@ class NumberStyle:
 
     def read(self, cells: Sequence[str]) -> Values:
         known = {cell: self._read_one(cell) for cell in set(cells)}
-        return np.array([known[cell] for cell in cells], np.float64)
+        numbers = np.array([known[cell] for cell in cells], np.float64)
+        return np.where(numbers == JUNK, JUNK, in_range(numbers))
 
     def _read_one(self, cell: str) -> float:
         match = _match_number(cell)

@@ -18,7 +18,9 @@ _TICK_SECONDS = {
     r"min|minutes?": 60.0,
 }
 _TIME = re.compile(r"^t$|time|date|stamp|zeit|tempo|temps|tiempo|clock|elapsed", re.IGNORECASE)
-_SAMPLE_NUMBER = re.compile(r"sample (#|interval)|index", re.IGNORECASE)
+_SAMPLE_NUMBER = re.compile(
+    r"^sample\W*(n[or]?|num\w*|interval.*)?\W*$|^(n|i|no|seq\w*)$|index|idx", re.IGNORECASE
+)
 _SIGNAL = re.compile(r"val|wert|signal|adc|raw|volt|ampl|analog|^a0$", re.IGNORECASE)
 _RATE = re.compile(
     r"(?:\bfs\b|sampl\w*[ _]?(?:rate|freq\w*)|abtastrate)(?:\W*hz)?\W*(\d+(?:\.\d+)?)\W*(k?)"
@@ -42,10 +44,12 @@ def find_clock(columns: list[Column]) -> Column | None:
 
 def is_counter(column: Column) -> bool:
     """It goes up by one a row, and nothing says that these are milliseconds."""
-    steps = np.diff(column.sample)
-    by_one = np.mean(steps == 1) > 0.9 and np.mean(steps == 0) < 0.01
-    timed = column.style is None or tick_seconds(column) or column.sample[0] > 1e9
-    return bool(by_one and not timed)
+    steps, first = np.diff(column.sample), column.sample[0]
+    if np.median(steps) != 1 or tick_seconds(column) or first > 1e9:
+        return False
+    uneven = np.isin(steps, (0, 2)).mean() > 0.005  # as millis() is, near 1,000 Hz
+    since_boot = _TIME.search(column.heading) and first > 1
+    return bool(_SAMPLE_NUMBER.search(column.heading) or not (uneven or since_boot))
 
 
 def tick_seconds(column: Column) -> float | None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgalert_trainer.recordings.source import Values
-from ecgalert_trainer.recordings.text.cells import JUNK, is_missing, read_stamps
+from ecgalert_trainer.recordings.text.cells import JUNK, in_range, is_missing, read_stamps
 from ecgalert_trainer.recordings.text.decoding import read_lines, read_pieces
 from ecgalert_trainer.recordings.text.layout import Column, Layout, Splitter
 
@@ -75,8 +75,6 @@ def _read_plain(text: str, separator: str | None, columns: list[Column]) -> list
             ndmin=1,
         )
     return [
-        np.where(np.isinf(table[name]), np.nan, table[name])
-        if column.style
-        else read_stamps(table[name])
+        in_range(table[name]) if column.style else read_stamps(table[name])
         for (name, _), column in zip(fields, columns, strict=True)
     ]
