@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -33,11 +34,16 @@ def usable_engine(model: Model, chosen: str | None) -> str:
 def analyse_all(
     paths: Sequence[str], request: Request, jobs: int | None, scheduler: str | None
 ) -> Iterator[Analysis | UserError]:
-    if scheduler:
-        paths = [str(Path(path).absolute()) for path in paths]
+    # A cluster's workers have another working folder.
+    sent = [str(Path(path).absolute()) for path in paths] if scheduler else paths
     work = partial(_analyse_or_explain, request, len(paths) == 1 and sys.stderr.isatty())
     # Reading and the compiled core release the GIL, and threads need no time to start.
-    return stream_records(work, paths, "analyze", jobs, scheduler, threads=request.engine == "c")
+    results = stream_records(work, sent, "analyze", jobs, scheduler, threads=request.engine == "c")
+    for typed, used, result in zip(paths, sent, results, strict=True):
+        if isinstance(result, UserError):
+            yield UserError(str(result).replace(used, typed, 1))
+        else:
+            yield replace(result, path=typed)
 
 
 def _analyse_or_explain(request: Request, progress: bool, path: str) -> Analysis | UserError:
