@@ -95,6 +95,7 @@ void board_run(void) {
     start_serial();
     modem_uart_start();
     sampler_start();
+    PRR = _BV(PRTWI) | _BV(PRSPI);
     SMCR = _BV(SE); /* idle mode, in which the timers, the ADC and the UART run */
     for (;;) {
         cli();

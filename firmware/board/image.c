@@ -3,6 +3,10 @@
 
 #include "../core/ecg.h"
 #include "../device/port.h"
+
+#if !__has_include("../generated/model.h")
+#error "There is no model here. Run `ecgalert generate --out DIR` and build the sketch in DIR."
+#endif
 #include "../generated/model.h"
 #include "../generated/settings.h"
 
@@ -17,6 +21,6 @@ uint32_t port_model_hash(void) {
     return MODEL_HASH;
 }
 
-void port_built_in_settings(settings_t *settings) {
-    memcpy_P(settings, built_in_settings, SETTINGS_SIZE);
+uint8_t port_built_in_byte(uint8_t offset) {
+    return pgm_read_byte(&built_in_settings[offset]);
 }

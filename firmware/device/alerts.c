@@ -2,6 +2,8 @@
 
 #include <stddef.h>
 
+#include "flash.h"
+
 #define WINDOW_2S 152 /* five minutes, however the two-second steps fall */
 
 /* After so many failed texts in a row, calls go ahead without them and other contacts are tried;
@@ -30,7 +32,7 @@ void alerts_second(alerts_t *alerts, uint8_t uptime_s) {
 
 /* A place to count one more text to `contact`, or NULL. Only a critical text may take the last,
  * so when none is left the contact's newest text says CODE BLUE. */
-static uint8_t *find_room(alerts_t *alerts, uint8_t contact, bool critical) {
+OUT_OF_LINE static uint8_t *find_room(alerts_t *alerts, uint8_t contact, bool critical) {
     uint8_t *recent = alerts->recent[contact];
     for (uint8_t left = ALERTS_TEXTS_PER_WINDOW; left; left--, recent++)
         if (!*recent) {
@@ -145,39 +147,60 @@ static uint8_t find_ended(const episodes_t *episodes, uint8_t contact) {
     return ended;
 }
 
-/* Starts the most pressing text, if it may go now. Returns true if that is a critical one. */
-static bool offer_text(alerts_t *alerts, episodes_t *episodes, gsm_t *gsm, vitals_t vitals,
-                       uint8_t due) {
-    message_t message = {MESSAGE_ALARM, due, episodes->marks, vitals.heart_rate, gsm->signal};
-    uint8_t contact = alerts->turn;
+/* Fills in the most pressing text. Returns its contact, or NO_CONTACT if there is none. */
+static uint8_t choose_text(alerts_t *alerts, const episodes_t *episodes, const gsm_t *gsm,
+                           uint8_t due, message_t *message) {
     bool critical = due < ECG_CRITICAL_ALARMS;
-    if (due != NO_KIND &&
-        (is_drill(episodes->kinds[due].flags) || find_room(alerts, contact, critical))) {
-        message.marks = episodes->kinds[due].flags & EPISODE_MARKS;
-        message.heart_rate = episodes->state.heart_rates[due];
-    } else {
-        for (contact = 0;; contact++) {
-            if (contact >= alerts->contacts)
-                return false;
-            message.type = MESSAGE_STATUS;
-            message.condition = vitals.condition;
-            if (gsm->status_wanted >> contact & 1)
-                break;
-            message.type = MESSAGE_ENDED;
-            message.condition = find_ended(episodes, contact);
-            if (message.condition != NO_KIND && !episodes->unsettled_s &&
-                find_room(alerts, contact, false))
-                break;
-        }
+    if (due != NO_KIND && !is_drill(episodes->kinds[due].flags) &&
+        !find_room(alerts, alerts->turn, critical)) {
+        due = NO_KIND;
         critical = false;
     }
-    alerts->activity |= ACTIVITY_TEXTING;
-    bool call_first = alerts->activity & ACTIVITY_ESCALATING && !alerts->call_wait_s;
-    if (gsm_ready(gsm) && !alerts->text_wait_s && (critical || !call_first)) {
-        alerts->texting = true;
-        gsm_text(gsm, contact, &message);
+    uint8_t contact = 0;
+    if (!critical)
+        for (uint8_t wanted = gsm->status_wanted; contact < alerts->contacts;
+             contact++, wanted >>= 1)
+            if (wanted & 1)
+                return contact;
+    if (due != NO_KIND) {
+        message->type = MESSAGE_ALARM;
+        message->condition = due;
+        message->marks = episodes->kinds[due].flags & EPISODE_MARKS;
+        message->heart_rate = episodes->state.heart_rates[due];
+        return alerts->turn;
     }
-    return critical;
+    message->type = MESSAGE_ENDED;
+    for (contact = 0; contact < alerts->contacts && !episodes->unsettled_s; contact++) {
+        message->condition = find_ended(episodes, contact);
+        if (message->condition != NO_KIND && find_room(alerts, contact, false))
+            return contact;
+    }
+    return NO_CONTACT;
+}
+
+/* A critical text goes before a call. Others wait for the round of calls to end, but for a
+ * STATUS, which may go while a phone rings. */
+static void give_work(alerts_t *alerts, const episodes_t *episodes, gsm_t *gsm, uint8_t due,
+                      vitals_t vitals) {
+    message_t message = {MESSAGE_STATUS, vitals.condition, episodes->marks, vitals.heart_rate,
+                         gsm->signal};
+    uint8_t contact = choose_text(alerts, episodes, gsm, due, &message);
+    bool call_due = alerts->activity & ACTIVITY_ESCALATING && !alerts->call_wait_s;
+    if (contact != NO_CONTACT) {
+        alerts->activity |= ACTIVITY_TEXTING;
+        bool critical = message.type == MESSAGE_ALARM && due < ECG_CRITICAL_ALARMS;
+        bool may_go = critical || !call_due || (alerts->calling && message.type == MESSAGE_STATUS);
+        if (may_go && !alerts->text_wait_s && gsm_ready(gsm)) {
+            alerts->texting = true;
+            gsm_text(gsm, contact, &message);
+        }
+        if (critical && alerts->failures < FAILURES_TO_MOVE_ON)
+            return;
+    }
+    if (call_due && !alerts->calling && gsm_ready(gsm)) {
+        alerts->calling = true;
+        gsm_call(gsm, alerts->turn);
+    }
 }
 
 void alerts_review(alerts_t *alerts, episodes_t *episodes, gsm_t *gsm, vitals_t vitals) {
@@ -199,8 +222,7 @@ void alerts_review(alerts_t *alerts, episodes_t *episodes, gsm_t *gsm, vitals_t 
         gsm->outcome = GSM_NO_NEWS;
         due = survey(alerts, episodes, gsm);
     }
-    bool escalating = alerts->activity & ACTIVITY_ESCALATING;
-    if (!escalating) {
+    if (!(alerts->activity & ACTIVITY_ESCALATING)) {
         alerts->calling = false;
         if (due == NO_KIND)
             alerts->turn = 0;
@@ -208,12 +230,7 @@ void alerts_review(alerts_t *alerts, episodes_t *episodes, gsm_t *gsm, vitals_t 
     if (!alerts->calling)
         gsm_hang_up(gsm);
 
-    bool text_first =
-        offer_text(alerts, episodes, gsm, vitals, due) && alerts->failures < FAILURES_TO_MOVE_ON;
-    if (escalating && !text_first && !alerts->calling && !alerts->call_wait_s && gsm_ready(gsm)) {
-        alerts->calling = true;
-        gsm_call(gsm, alerts->turn);
-    }
+    give_work(alerts, episodes, gsm, due, vitals);
     if (alerts->calling)
         alerts->activity |= ACTIVITY_CALLING;
 }

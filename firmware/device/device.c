@@ -30,7 +30,7 @@ static void restart(device_t *device) {
     ecg_config_t config;
     for (uint8_t classifier = 0; classifier < ECG_CLASSIFIER_COUNT; classifier++)
         config.tables[classifier] = port_model_table(classifier);
-    config.limits = device->storage.settings.limits;
+    config.limits = device->storage.alarms.limits;
     config.listener = take_event;
     config.context = device;
     ecg_init(&device->ecg, &config);
@@ -40,10 +40,15 @@ static void restart(device_t *device) {
     episodes_init(&device->episodes, device_streaming(device) ? NULL : &device->storage.entry);
 }
 
+void device_load_settings(device_t *device) {
+    storage_load_settings(&device->storage);
+    gsm_use_settings(&device->gsm, device->storage.settings);
+}
+
 void device_init(device_t *device, uint8_t reset_cause) {
-    memset(device, 0, sizeof *device);
     storage_open(&device->storage);
-    gsm_init(&device->gsm, &device->storage.settings);
+    gsm_init(&device->gsm);
+    device_load_settings(device);
     restart(device);
     device->status.reset_cause = device->episodes.state.note = reset_cause;
 }
@@ -65,10 +70,12 @@ void device_push(device_t *device, int16_t sample) {
     ecg_push(&device->ecg, sample);
 }
 
-void device_skip_samples(device_t *device, uint32_t count) {
+OUT_OF_LINE void device_skip_samples(device_t *device, uint32_t count) {
     uint16_t room = (uint16_t)~device->status.lost_samples;
     device->status.next_sample += count;
-    device->status.lost_samples += (uint16_t)(count < room ? count : room);
+    if (count < room)
+        room = (uint16_t)count;
+    device->status.lost_samples += room;
 }
 
 void device_samples_missed(device_t *device, uint8_t count) {
@@ -79,13 +86,6 @@ void device_samples_missed(device_t *device, uint8_t count) {
 void device_acknowledge(device_t *device, uint8_t note) {
     episodes_acknowledge(&device->episodes, note);
     device->panel.fault_silenced = true;
-}
-
-static uint8_t count_contacts(const settings_t *settings) {
-    uint8_t count = 0;
-    while (count < SETTINGS_CONTACTS && settings->contacts[count][0])
-        count++;
-    return count;
 }
 
 static vitals_t read_vitals(const device_t *device) {
@@ -106,9 +106,9 @@ static vitals_t read_vitals(const device_t *device) {
 }
 
 void device_review(device_t *device, bool second) {
-    const settings_t *settings = &device->storage.settings;
-    device->alerts.contacts = device->status.mode == MODE_STREAM ? 0 : count_contacts(settings);
-    episodes_review(&device->episodes, settings->enabled, device->alerts.contacts, second);
+    device->alerts.contacts = device->status.mode == MODE_STREAM ? 0 : device->storage.contacts;
+    episodes_review(&device->episodes, device->storage.alarms.enabled, device->alerts.contacts,
+                    second);
     if (!device_streaming(device))
         storage_log(&device->storage, &device->episodes.state, device->status.uptime_s);
     alerts_review(&device->alerts, &device->episodes, &device->gsm, read_vitals(device));
@@ -128,7 +128,7 @@ static uint8_t find_fault(const device_t *device) {
         return FLASH_BYTE(&network_faults[device->gsm.network]);
     if (device->storage.settings_source == SETTINGS_DAMAGED)
         return FAULT_SETTINGS_DAMAGED;
-    return device->storage.settings.contacts[0][0] ? FAULT_NONE : FAULT_NO_CONTACT;
+    return device->storage.contacts ? FAULT_NONE : FAULT_NO_CONTACT;
 }
 
 static void update_outputs(device_t *device) {

@@ -31,6 +31,7 @@ typedef struct {
     ecg_t ecg;
 } device_t;
 
+/* `device` starts zeroed. */
 void device_init(device_t *device, uint8_t reset_cause);
 
 /* Call every 4 ms with the sample from A0. Every timer counts these calls. */
@@ -57,6 +58,7 @@ static inline bool device_streaming(const device_t *device) {
     return device->status.mode >= MODE_STREAM;
 }
 
+void device_load_settings(device_t *device);
 void device_set_mode(device_t *device, uint8_t mode);
 void device_push(device_t *device, int16_t sample);
 void device_skip_samples(device_t *device, uint32_t count);

@@ -4,6 +4,7 @@
 
 #define QUIET_S_TO_CLOSE 30
 #define TECHNICAL_S_TO_OPEN 60
+#define RELEARNING_S 90 /* after a reset, until the core would have found an old alarm again */
 
 static void announce(episodes_t *episodes, uint8_t kind, uint8_t flags) {
     episode_t *episode = &episodes->kinds[kind];
@@ -18,12 +19,13 @@ static void announce(episodes_t *episodes, uint8_t kind, uint8_t flags) {
 
 void episodes_init(episodes_t *episodes, const log_entry_t *entry) {
     memset(episodes, 0, sizeof *episodes);
-    episodes->unsettled_s = QUIET_S_TO_CLOSE;
     if (!entry) {
         episodes->marks = MESSAGE_TEST;
         return;
     }
     episodes->state = *entry;
+    if (entry->undelivered)
+        episodes->unsettled_s = RELEARNING_S;
     episodes->state.note = NOTE_NONE;
     uint16_t undelivered = entry->undelivered;
     for (uint8_t kind = 0; kind < ECG_ALARM_COUNT; kind++, undelivered >>= 1)
@@ -90,7 +92,7 @@ void episodes_review(episodes_t *episodes, uint16_t enabled, bool reachable, boo
     for (uint8_t kind = 0; kind < ECG_ALARM_COUNT; kind++, bit <<= 1) {
         episode_t *episode = &episodes->kinds[kind];
         uint8_t alarm = episode->alarm;
-        if (alarm && kind >= ECG_ALARM_LEAD_OFF)
+        if (alarm && kind >= ECG_ALARM_LEAD_OFF && episodes->unsettled_s < QUIET_S_TO_CLOSE)
             episodes->unsettled_s = QUIET_S_TO_CLOSE;
         if (!(enabled & bit))
             episode->alarm = 0;

@@ -23,10 +23,8 @@
 #define ROUNDS_OF_RINGING 38
 
 #define NO_SLOT 0xFF
-#define NO_CONTACT SETTINGS_CONTACTS
 
-void gsm_init(gsm_t *gsm, const settings_t *settings) {
-    gsm->exchange.settings = settings;
+void gsm_init(gsm_t *gsm) {
     gsm->signal = SIGNAL_UNKNOWN;
     gsm->next_slot = NO_SLOT;
 }
@@ -103,7 +101,8 @@ static uint8_t after_idling(gsm_t *gsm) {
         return STEP_READ;
     }
     if (gsm->call == GSM_CALL_RINGING) {
-        gsm->call_listed = false;
+        gsm->listed = REPLY_NONE;
+        gsm->answered = false;
         return STEP_LIST_CALLS;
     }
     if (gsm->rounds < ROUNDS_BETWEEN_CHECKS)
@@ -126,6 +125,22 @@ static uint8_t after_sim(gsm_t *gsm) {
     return STEP_FIX_RATE;
 }
 
+/* An answer stops all calls, and is one flipped bit away from "dialling". So it is asked twice. */
+static uint8_t after_listing(gsm_t *gsm) {
+    uint8_t listed = gsm->listed;
+    gsm->listed = REPLY_NONE;
+    if (listed == REPLY_ANSWERED) {
+        if (!gsm->answered) {
+            gsm->answered = true;
+            return STEP_LIST_CALLS;
+        }
+        gsm->acknowledged = (uint8_t)(NOTE_ANSWERED_1 + gsm->callee);
+    }
+    if (listed != REPLY_CALLING || gsm->rounds >= ROUNDS_OF_RINGING)
+        gsm_hang_up(gsm);
+    return STEP_IDLE;
+}
+
 /* The modem has answered the present step, if only with an error. */
 static uint8_t after_answer(gsm_t *gsm) {
     uint8_t step = gsm->exchange.step, result = gsm->exchange.result;
@@ -136,9 +151,7 @@ static uint8_t after_answer(gsm_t *gsm) {
     case STEP_SIM:
         return after_sim(gsm);
     case STEP_LIST_CALLS:
-        if (!gsm->call_listed || gsm->rounds >= ROUNDS_OF_RINGING)
-            gsm_hang_up(gsm);
-        return STEP_IDLE;
+        return after_listing(gsm);
     case STEP_HANG_UP:
         gsm->call = GSM_CALL_NONE;
         return STEP_ECHO_ON; /* a call draws the most current, so a restart is likeliest now */
@@ -211,21 +224,17 @@ static void take_note(gsm_t *gsm, uint8_t reply) {
         gsm->network = (uint8_t)(reply - REPLY_NO_SIM + NETWORK_NO_SIM);
         break;
     case REPLY_REGISTRATION:
-        gsm->network = registration_state(parser);
+        if (gsm->sim_ready) /* or else an unsolicited one would let texts go before set-up */
+            gsm->network = registration_state(parser);
         if (parser->commas && !parser->fields[0])
             gsm->configured = false; /* it has forgotten AT+CREG=1, so it has restarted */
         break;
     case REPLY_SIGNAL:
         gsm->signal = (uint8_t)parser->fields[0];
         break;
-    case REPLY_CALL: /* fields: index, 0 for outgoing, 0 for answered */
-        if (gsm->call != GSM_CALL_RINGING || parser->commas < GSM_FIELDS || parser->fields[1])
-            break;
-        gsm->call_listed = true;
-        if (!parser->fields[2]) {
-            gsm->acknowledged = (uint8_t)(NOTE_ANSWERED_1 + gsm->callee);
-            gsm->call = GSM_CALL_ENDING;
-        }
+    case REPLY_ANSWERED:
+    case REPLY_CALLING:
+        gsm->listed = reply;
         break;
     case REPLY_STORED:
         expect_slot(gsm, (uint8_t)parser->fields[1]);
@@ -235,7 +244,7 @@ static void take_note(gsm_t *gsm, uint8_t reply) {
                     (uint8_t)(gsm->exchange.slot + 1)); /* a +CMTI now would pass for its body */
         gsm->sender = 0;
         while (gsm->sender < NO_CONTACT &&
-               !gsm_sender_is(parser, gsm->exchange.settings->contacts[gsm->sender]))
+               !gsm_sender_is(parser, stored_contact(gsm->exchange.settings, gsm->sender)))
             gsm->sender++;
         break;
     case REPLY_SMS_ACK:

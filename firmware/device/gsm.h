@@ -6,6 +6,8 @@
 #include "gsm_parser.h"
 #include "protocol.h"
 
+#define NO_CONTACT SETTINGS_CONTACTS
+
 enum gsm_outcome {
     GSM_NO_NEWS,
     GSM_SENT,
@@ -33,12 +35,13 @@ typedef struct {
     uint8_t silences, trouble, failed_texts;
     uint8_t rounds;               /* of idling, since the last check or since dialling */
     uint8_t next_slot, last_slot; /* of the modem's store: those that may hold a text */
-    bool configured, purged, sim_ready, call_listed;
+    uint8_t listed;               /* what +CLCC has said of our call */
+    bool configured, purged, sim_ready, answered;
     gsm_parser_t parser;
 } gsm_t;
 
-/* `gsm` starts zeroed. */
-void gsm_init(gsm_t *gsm, const settings_t *settings);
+/* `gsm` starts zeroed. Follow with gsm_use_settings. */
+void gsm_init(gsm_t *gsm);
 void gsm_tick(gsm_t *gsm);
 void gsm_receive(gsm_t *gsm, uint8_t byte);
 
@@ -56,6 +59,11 @@ void gsm_hang_up(gsm_t *gsm);
 /* In the middle of a command, which may quote the settings. */
 static inline bool gsm_writing(const gsm_t *gsm) {
     return gsm->exchange.position && !gsm->exchange.wait_ticks;
+}
+
+/* Not while writing. */
+static inline void gsm_use_settings(gsm_t *gsm, stored_t settings) {
+    gsm->exchange.settings = settings;
 }
 
 static inline bool gsm_holds_power_key(const gsm_t *gsm) {

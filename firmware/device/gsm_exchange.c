@@ -75,12 +75,12 @@ static const uint8_t timeouts[] IN_FLASH = {
     [STEP_BODY] = SECONDS(65),
 };
 
-void gsm_exchange_begin(gsm_exchange_t *exchange, uint8_t step) {
+OUT_OF_LINE void gsm_exchange_begin(gsm_exchange_t *exchange, uint8_t step) {
     memset(exchange, 0, offsetof(gsm_exchange_t, rate));
     exchange->step = step;
 }
 
-static void conclude(gsm_exchange_t *exchange, uint8_t result) {
+OUT_OF_LINE static void conclude(gsm_exchange_t *exchange, uint8_t result) {
     if (exchange->result == REPLY_NONE)
         exchange->wait_ticks = SETTLE_TICKS;
     if (exchange->result <= REPLY_OK ||
@@ -135,7 +135,7 @@ static char next_character(gsm_exchange_t *exchange) {
         spell_text(&speller, FLASH_TEXT("AT"));
         spell_item(&speller, commands, step);
         if (step >= STEP_DIAL) {
-            spell_field(&speller, exchange->settings->contacts[exchange->contact],
+            spell_field(&speller, stored_contact(exchange->settings, exchange->contact),
                         SETTINGS_NUMBER_SIZE);
             spell_char(&speller, step == STEP_DIAL ? ';' : '"');
         } else if (step == STEP_READ || step == STEP_DELETE) {
@@ -146,6 +146,11 @@ static char next_character(gsm_exchange_t *exchange) {
     return speller.found;
 }
 
+/* With a byte missing these would do harm, and the dialogue would go on regardless. */
+static bool hides_lost_bytes(uint8_t step) {
+    return step >= STEP_DIAL || (step >= STEP_ALPHABET && step <= STEP_ANNOUNCE_TEXTS);
+}
+
 bool gsm_exchange_tick(gsm_exchange_t *exchange, bool check_echo) {
     uint8_t step = exchange->step;
     if (exchange->wait_ticks)
@@ -154,12 +159,12 @@ bool gsm_exchange_tick(gsm_exchange_t *exchange, bool check_echo) {
         if (!--exchange->echo_ticks)
             exchange->echoes |= ECHO_MISSED;
     } else if (exchange->echoes == (ECHO_HEARD | ECHO_MISSED)) {
-        conclude(exchange, REPLY_ERROR);
+        conclude(exchange, REPLY_RESTARTED);
     } else if (port_modem_ready()) {
         char character = exchange->unechoed = next_character(exchange);
         if (character < ' ')
             exchange->wait_ticks = (uint16_t)(FLASH_BYTE(&timeouts[step]) * TIMEOUT_UNIT_TICKS);
-        else if (check_echo && step >= STEP_DIAL && !(exchange->echoes & ECHO_MISSED))
+        else if (check_echo && hides_lost_bytes(step) && !(exchange->echoes & ECHO_MISSED))
             exchange->echo_ticks = ECHO_TICKS;
         if (character)
             port_modem_write((uint8_t)character, step == STEP_ASK_FOR_RATE ? exchange->rate : 0);

@@ -33,7 +33,6 @@ enum gsm_step {
     STEP_READ,
     STEP_DELETE,
     STEP_CLEAR_LINE, /* an incoming call would block ours */
-    /* A lost byte in these would go unnoticed, so their echo is checked. */
     STEP_DIAL,
     STEP_ADDRESS,
     STEP_BODY
@@ -52,7 +51,7 @@ typedef struct {
     uint8_t rate; /* index into PORT_MODEM_BAUDS */
     uint8_t contact, slot;
     message_t message;
-    const settings_t *settings;
+    stored_t settings;
 } gsm_exchange_t;
 
 void gsm_exchange_begin(gsm_exchange_t *exchange, uint8_t step);
@@ -61,7 +60,7 @@ void gsm_exchange_begin(gsm_exchange_t *exchange, uint8_t step);
 void gsm_exchange_hear(gsm_exchange_t *exchange, uint8_t byte, uint8_t reply);
 
 /* Returns true when the step is over. With `check_echo`, a command that the modem has misheard is
- * left unfinished, and ends with REPLY_ERROR. */
+ * left unfinished, and ends with REPLY_RESTARTED, as the dialogue has to. */
 bool gsm_exchange_tick(gsm_exchange_t *exchange, bool check_echo);
 
 #endif

@@ -10,7 +10,7 @@
 #define BODY_MAX_TICKS 255 /* twice the longest body, lest endless noise stop the driver */
 
 /* How lines begin, in the order of enum gsm_reply. '|' parts the forms of one reply, '?' is any
- * character, and '\r' is the end of the line. */
+ * character, and '\r' is the end of the line. A space after a colon is dropped on the way in. */
 static const char line_patterns[] IN_FLASH = "OK\r\n"
                                              "ERROR\n"
                                              "+CM? ERROR\n"
@@ -18,13 +18,14 @@ static const char line_patterns[] IN_FLASH = "OK\r\n"
                                              "> \n"
                                              "+CMGS:\n"
                                              "RDY\r|UNDER-VOLTAGE P\n"
-                                             "+CPIN: R\n"
-                                             "+CPIN: N\n"
-                                             "+CPIN: S\n"
-                                             "+CPIN: P\n"
+                                             "+CPIN:R\n"
+                                             "+CPIN:N\n"
+                                             "+CPIN:S\n"
+                                             "+CPIN:P\n"
                                              "+CREG:\n"
                                              "+CSQ:\n"
-                                             "+CLCC:\n"
+                                             "+CLCC:?,0,0,\n"
+                                             "+CLCC:?,0,\n"
                                              "+CMTI:\n"
                                              "+CMGR:|+CMT:\n";
 static const char body_patterns[] IN_FLASH = "ACK \n"
@@ -51,7 +52,7 @@ static uint8_t match(gsm_parser_t *parser, const char *patterns) {
     return 0;
 }
 
-static void keep(gsm_parser_t *parser, uint8_t byte) {
+OUT_OF_LINE static void keep(gsm_parser_t *parser, uint8_t byte) {
     if (parser->length < GSM_LINE_SIZE)
         parser->line[parser->length++] = (char)byte;
 }
@@ -70,6 +71,8 @@ static void take_line_byte(gsm_parser_t *parser, uint8_t byte) {
     if (!parser->length) {
         memset(parser->fields, 0, sizeof parser->fields);
         parser->commas = 0;
+    } else if (byte == ' ' && parser->line[parser->length - 1] == ':') {
+        return;
     }
     keep(parser, byte);
     if (parser->commas >= GSM_FIELDS)
@@ -104,15 +107,16 @@ uint8_t gsm_parser_tick(gsm_parser_t *parser) {
     return (uint8_t)(REPLY_SMS_OTHER + match(parser, body_patterns));
 }
 
-bool gsm_sender_is(const gsm_parser_t *parser, const char *number) {
+bool gsm_sender_is(const gsm_parser_t *parser, stored_t number) {
     /* The sender is the first quoted field of +CMT, and the second of +CMGR. */
     uint8_t quotes = parser->line[3] == 'T' ? 1 : 3, at = 0;
     while (quotes && at < GSM_LINE_SIZE - SETTINGS_NUMBER_SIZE - 1)
         if (parser->line[at++] == '"')
             quotes--;
     uint8_t length = 0;
-    for (; length < SETTINGS_NUMBER_SIZE && number[length]; length++)
-        if (parser->line[at++] != number[length])
+    for (char digit; length < SETTINGS_NUMBER_SIZE && (digit = (char)stored_byte(number++));
+         length++)
+        if (parser->line[at++] != digit)
             return false;
     return !quotes && length && parser->line[at] == '"';
 }

@@ -5,10 +5,10 @@
 
 #include <stdbool.h>
 
-#include "records.h"
+#include "stored.h"
 
 #define GSM_LINE_SIZE 40 /* up to the sender's number in +CMGR; the rest of a line is dropped */
-#define GSM_FIELDS 3
+#define GSM_FIELDS 2
 
 enum gsm_reply {
     REPLY_NONE,
@@ -25,7 +25,8 @@ enum gsm_reply {
     REPLY_REGION_LOCKED,
     REPLY_REGISTRATION,
     REPLY_SIGNAL,
-    REPLY_CALL,
+    REPLY_ANSWERED, /* these two list a call of ours */
+    REPLY_CALLING,
     REPLY_STORED,
     REPLY_SMS_HEADER,
     REPLY_SMS_OTHER, /* these three come from gsm_parser_tick, when the body has ended */
@@ -34,7 +35,7 @@ enum gsm_reply {
 };
 
 typedef struct {
-    uint16_t fields[GSM_FIELDS]; /* the numbers in the line, split at commas */
+    uint16_t fields[GSM_FIELDS]; /* the first numbers in the line, split at commas */
     uint8_t commas;
     uint8_t length;
     uint8_t body_ticks; /* while not 0, bytes belong to a received SMS */
@@ -49,6 +50,6 @@ uint8_t gsm_parse(gsm_parser_t *parser, uint8_t byte);
 uint8_t gsm_parser_tick(gsm_parser_t *parser);
 
 /* After REPLY_SMS_HEADER: whether it came from `number`, a field of the settings. */
-bool gsm_sender_is(const gsm_parser_t *parser, const char *number);
+bool gsm_sender_is(const gsm_parser_t *parser, stored_t number);
 
 #endif

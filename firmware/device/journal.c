@@ -28,17 +28,16 @@ static uint8_t inspect(uint16_t address, uint8_t size) {
     return crc ? 0 : JOURNAL_DAMAGED;
 }
 
-bool journal_read(const journal_t *journal, uint8_t age, void *record) {
-    uint8_t sequence = (uint8_t)(journal->newest - age), size = journal->size;
+uint16_t journal_find(const journal_t *journal, uint8_t age) {
+    uint8_t sequence = (uint8_t)(journal->newest - age);
     uint16_t address = slot_address(journal, sequence);
-    if (inspect(address, size) != JOURNAL_SOUND || port_eeprom_read(++address) != sequence)
-        return false;
-    for (uint8_t *byte = record; size; size--)
-        *byte++ = port_eeprom_read(++address);
-    return true;
+    if (inspect(address, journal->size) != JOURNAL_SOUND ||
+        port_eeprom_read(address + SEQUENCE_OFFSET) != sequence)
+        return 0;
+    return address + RECORD_OFFSET;
 }
 
-uint8_t journal_open(journal_t *journal, void *record) {
+uint8_t journal_open(journal_t *journal) {
     uint8_t found = 0;
     for (uint8_t slot = 0; slot <= journal->slot_mask; slot++) {
         uint16_t address = slot_address(journal, slot);
@@ -49,7 +48,6 @@ uint8_t journal_open(journal_t *journal, void *record) {
             journal->newest = sequence;
         found |= state;
     }
-    journal_read(journal, 0, record);
     return found;
 }
 

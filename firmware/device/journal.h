@@ -24,11 +24,11 @@ typedef struct {
 #define JOURNAL_SOUND 1
 #define JOURNAL_DAMAGED 2
 
-/* Find the newest sound record and copy it to `record`, which is untouched if there is none. */
-uint8_t journal_open(journal_t *journal, void *record);
+/* Look for the newest sound record. */
+uint8_t journal_open(journal_t *journal);
 
-/* Copy the record that is `age` older than the newest, if it is still there. */
-bool journal_read(const journal_t *journal, uint8_t age, void *record);
+/* The address of the record that is `age` older than the newest, or 0 if there is none. */
+uint16_t journal_find(const journal_t *journal, uint8_t age);
 
 /* Start a write. The writer must be idle, and `record` must not change until it is again. */
 void journal_append(journal_writer_t *writer, journal_t *journal, const void *record);

@@ -23,7 +23,7 @@ enum heading {
     HEADING_TECHNICAL
 };
 
-void message_spell(speller_t *speller, const message_t *message, const settings_t *settings) {
+void message_spell(speller_t *speller, const message_t *message, stored_t settings) {
     uint8_t heading = message->type, condition = message->condition;
     uint8_t technical = condition == ECG_ALARM_LEAD_OFF || condition == ECG_ALARM_POOR_SIGNAL;
     if (heading == MESSAGE_ALARM && condition >= ECG_CRITICAL_ALARMS)
@@ -50,23 +50,11 @@ void message_spell(speller_t *speller, const message_t *message, const settings_
     }
 
     spell_text(speller, FLASH_TEXT(WORDING_PATIENT));
-    spell_field(speller, settings->patient_id, SETTINGS_ID_SIZE);
+    spell_field(speller, STORED_FIELD(settings, patient_id), SETTINGS_ID_SIZE);
     spell_char(speller, ' ');
-    spell_field(speller, settings->patient_name, SETTINGS_NAME_SIZE);
+    spell_field(speller, STORED_FIELD(settings, patient_name), SETTINGS_NAME_SIZE);
     spell_text(speller, FLASH_TEXT(WORDING_BED));
-    spell_field(speller, settings->bed, SETTINGS_BED_SIZE);
+    spell_field(speller, STORED_FIELD(settings, bed), SETTINGS_BED_SIZE);
     if (heading == HEADING_CRITICAL)
         spell_text(speller, FLASH_TEXT(WORDING_REPLY));
-}
-
-uint8_t message_compose(char text[MESSAGE_MAX_LENGTH + 1], const settings_t *settings,
-                        uint8_t alarm, uint8_t heart_rate, uint8_t test) {
-    const message_t message = {MESSAGE_ALARM, alarm, test ? MESSAGE_TEST : 0, heart_rate, 0};
-    for (uint8_t length = 0;; length++) {
-        speller_t speller = {length, 0};
-        message_spell(&speller, &message, settings);
-        text[length] = speller.found;
-        if (!speller.found)
-            return length;
-    }
 }

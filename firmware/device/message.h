@@ -27,10 +27,6 @@ typedef struct {
     uint8_t signal; /* as +CSQ gives it; for MESSAGE_STATUS */
 } message_t;
 
-void message_spell(speller_t *speller, const message_t *message, const settings_t *settings);
-
-/* The whole text of an alarm, for a preview on the PC. Returns its length. */
-uint8_t message_compose(char text[MESSAGE_MAX_LENGTH + 1], const settings_t *settings,
-                        uint8_t alarm, uint8_t heart_rate, uint8_t test);
+void message_spell(speller_t *speller, const message_t *message, stored_t settings);
 
 #endif

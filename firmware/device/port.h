@@ -16,7 +16,7 @@
 
 const uint8_t *port_model_table(uint8_t classifier); /* enum ecg_classifier */
 uint32_t port_model_hash(void);
-void port_built_in_settings(settings_t *settings);
+uint8_t port_built_in_byte(uint8_t offset); /* of the settings_t that a blank EEPROM stands for */
 
 /* To the PC. May wait for the byte before it, but never for the PC. */
 void port_serial_write(uint8_t byte);

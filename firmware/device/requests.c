@@ -67,9 +67,9 @@ static uint8_t act(device_t *device, uint8_t type, const uint8_t *payload, uint8
         ecg_finish(&device->ecg);
         break;
     case REQUEST_SET_SETTINGS:
-        if (storage_busy(&device->storage) || gsm_writing(&device->gsm))
+        if (storage_busy(&device->storage))
             return AGAIN_LATER;
-        return storage_set_settings(&device->storage, payload) ? RESULT_OK : RESULT_INVALID;
+        return storage_save_settings(&device->storage, payload) ? RESULT_OK : RESULT_INVALID;
     case REQUEST_ALERT:
         if (payload[0] >= ECG_ALARM_COUNT)
             return RESULT_INVALID;
@@ -114,12 +114,12 @@ static void reply(device_t *device, uint8_t type, uint8_t result) {
         data = &device->status;
         size = sizeof device->status;
     } else if (type == REQUEST_GET_SETTINGS) {
-        data = &device->storage.settings;
-        size = SETTINGS_SIZE;
+        stored_copy(payload, device->storage.settings, size = SETTINGS_SIZE);
     } else if (type == REQUEST_READ_LOG && result == RESULT_OK) {
-        size = LOG_ENTRY_SIZE;
-        if (payload[0] >= LOG_ENTRIES || !journal_read(&device->storage.log, payload[0], payload))
+        stored_t entry = journal_find(&device->storage.log, payload[0]);
+        if (!entry || payload[0] >= LOG_ENTRIES)
             result = RESULT_REFUSED;
+        stored_copy(payload, entry, size = LOG_ENTRY_SIZE);
     }
     link_begin(link, FRAME_REPLY);
     link_put_byte(link, device->request_sequence);
@@ -146,7 +146,11 @@ bool device_poll(device_t *device) {
         device->request_sequence = sequence;
         device->request_result = result;
     }
-    if (type != REQUEST_SET_SETTINGS || !storage_busy(&device->storage))
-        reply(device, type, device->request_result);
+    if (type == REQUEST_SET_SETTINGS) { /* the frame is held until it has been stored */
+        if (storage_busy(&device->storage) || gsm_writing(&device->gsm))
+            return false;
+        device_load_settings(device);
+    }
+    reply(device, type, device->request_result);
     return false;
 }

@@ -34,9 +34,9 @@ static bool is_plain(uint8_t byte) {
            byte == '_';
 }
 
-void spell_field(speller_t *speller, const char *field, uint8_t size) {
-    if (!*field)
+void spell_field(speller_t *speller, stored_t field, uint8_t size) {
+    if (!stored_byte(field))
         spell_char(speller, WORDING_EMPTY[0]);
-    for (; size && *field; size--, field++)
-        spell_char(speller, is_plain((uint8_t)*field) ? *field : '?');
+    for (uint8_t byte; size-- && (byte = stored_byte(field++));)
+        spell_char(speller, is_plain(byte) ? (char)byte : '?');
 }

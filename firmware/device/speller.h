@@ -3,7 +3,7 @@
 #ifndef DEVICE_SPELLER_H
 #define DEVICE_SPELLER_H
 
-#include <stdint.h>
+#include "stored.h"
 
 typedef struct {
     uint8_t skip; /* characters before the wanted one */
@@ -20,6 +20,6 @@ void spell_text(speller_t *speller, const char *text);
 void spell_item(speller_t *speller, const char *list, uint8_t index);
 
 /* A field of the settings. What the modem could take amiss, or counts twice, becomes '?'. */
-void spell_field(speller_t *speller, const char *field, uint8_t size);
+void spell_field(speller_t *speller, stored_t field, uint8_t size);
 
 #endif

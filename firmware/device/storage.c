@@ -1,9 +1,5 @@
 #include "storage.h"
 
-#include <stddef.h>
-#include <string.h>
-
-#include "port.h"
 #include "protocol.h"
 
 void storage_open(storage_t *storage) {
@@ -14,14 +10,26 @@ void storage_open(storage_t *storage) {
     storage->log.slot_mask = LOG_SLOTS - 1;
     storage->log.size = LOG_ENTRY_SIZE;
 
-    port_built_in_settings(&storage->settings);
-    uint8_t found = journal_open(&storage->settings_journal, &storage->settings);
-    if (found & JOURNAL_DAMAGED)
-        storage->settings_source = SETTINGS_DAMAGED;
-    else if (found)
-        storage->settings_source = SETTINGS_STORED;
-    journal_open(&storage->log, &storage->entry);
+    journal_open(&storage->log);
+    stored_t newest = journal_find(&storage->log, 0);
+    if (newest)
+        stored_copy(&storage->entry, newest, LOG_ENTRY_SIZE);
     storage->entry.run++;
+}
+
+void storage_load_settings(storage_t *storage) {
+    uint8_t found = journal_open(&storage->settings_journal), contacts = 0;
+    stored_t settings = journal_find(&storage->settings_journal, 0);
+    if (!settings)
+        settings = STORED_BUILT_IN;
+    storage->settings = settings;
+    storage->settings_source = found & JOURNAL_DAMAGED ? SETTINGS_DAMAGED
+                               : found                 ? SETTINGS_STORED
+                                                       : SETTINGS_BUILT_IN;
+    stored_copy(&storage->alarms, settings, sizeof storage->alarms);
+    while (contacts < SETTINGS_CONTACTS && stored_byte(stored_contact(settings, contacts)))
+        contacts++;
+    storage->contacts = contacts;
 }
 
 /* Numbers go into AT commands as they are, so nothing but a number may pass. */
@@ -35,12 +43,10 @@ static bool settings_valid(const uint8_t *bytes) {
     return true;
 }
 
-bool storage_set_settings(storage_t *storage, const uint8_t *bytes) {
+bool storage_save_settings(storage_t *storage, const uint8_t *bytes) {
     if (!settings_valid(bytes))
         return false;
-    memcpy(&storage->settings, bytes, SETTINGS_SIZE);
-    storage->settings_source = SETTINGS_STORED;
-    journal_append(&storage->writer, &storage->settings_journal, &storage->settings);
+    journal_append(&storage->writer, &storage->settings_journal, bytes);
     return true;
 }
 

@@ -72,6 +72,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         size -= length;
     }
     for (int limit = 0; limit < ECG_LIMIT_COUNT; limit++)
-        REQUIRE(fuzz_device.storage.settings.limits[limit]);
+        REQUIRE(fuzz_device.storage.alarms.limits[limit]);
     return 0;
 }

@@ -7,6 +7,7 @@ static uint8_t eeprom[STORAGE_SIZE];
 
 void fuzz_power_on(void) {
     memset(eeprom, 0xFF, sizeof eeprom);
+    memset(&fuzz_device, 0, sizeof fuzz_device);
     scripted_alarms = 0;
     device_init(&fuzz_device, RESET_NORMAL);
 }
@@ -30,9 +31,10 @@ uint32_t port_model_hash(void) {
     return 0;
 }
 
-void port_built_in_settings(settings_t *settings) {
-    *settings = (settings_t){
+uint8_t port_built_in_byte(uint8_t offset) {
+    static const settings_t settings = {
         .enabled = UINT16_MAX, .limits = ECG_DEFAULT_LIMITS, .contacts = {FUZZ_CONTACT}};
+    return ((const uint8_t *)&settings)[offset];
 }
 
 bool port_modem_ready(void) {

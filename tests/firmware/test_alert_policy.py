@@ -204,6 +204,25 @@ def test_status_answers_a_contact_and_nobody_else(bench):
     ]
 
 
+def test_status_is_answered_while_a_phone_rings(bench):
+    rig = bench()
+    rig.hold(15, "vf", "tachy", rhythm="vf")
+    rig.text(rig.contacts[2], "STATUS")
+    rig.run(10)
+    assert rig.contacted() == [("sms", 0), ("call", 0), ("sms", 2)]
+    assert headings(rig)[1] == "STATUS: VENTRICULAR FIBRILLATION"
+
+
+def test_a_reset_does_not_pass_for_the_end_of_a_slow_alarm(bench):
+    rig = bench(1)
+    rig.inject("no_network=20")
+    rig.hold(10, "af")
+    rig.reset("power")
+    rig.hold(60)
+    rig.hold(300, "af")
+    assert [heading[:7] for heading in headings(rig)] == ["WARNING"] * 2
+
+
 def test_an_undelivered_alarm_survives_resets_and_a_delivered_one_does_not(bench):
     rig = bench(1)
     rig.inject("no_network=100")
@@ -218,6 +237,7 @@ def test_an_undelivered_alarm_survives_resets_and_a_delivered_one_does_not(bench
     )
     assert rig.contacted()[:2] == [("sms", 0), ("call", 0)]
     rig.run(100)
+    assert headings(rig)[1:] == ["ENDED: VENTRICULAR FIBRILLATION"]
     rig.reports.clear()
     rig.reset("power")
     rig.run(300)

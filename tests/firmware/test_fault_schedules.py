@@ -23,8 +23,8 @@ LEFT_BEHIND = ["old_coding", "at_prompt"]
 PATIENCE_S = 900
 
 
-def random_fault(dice):
-    name = dice.choice(list(FAULTS))
+def random_fault(dice, names):
+    name = dice.choice(names)
     value = dice.choice(VALUES.get(name, range(90)))
     if name in LEFT_BEHIND:
         return f"{name}@0"
@@ -35,8 +35,10 @@ def random_fault(dice):
 def suffer(rig, dice):
     """Returns the critical alarms that were raised."""
     raised = set()
+    # With no echo, a byte that the line loses leaves no trace, so those two never meet.
+    left_out = dice.choice([["bad_line"], ["no_echo", "no_body_echo"]])
     for _ in range(dice.randint(1, 8)):
-        rig.inject(random_fault(dice))
+        rig.inject(random_fault(dice, [name for name in FAULTS if name not in left_out]))
     for turn in range(dice.randint(1, 4)):
         alarms = dice.sample(ALARM_KINDS, dice.randint(0, 2))
         alarms += [] if turn else [dice.choice(CRITICAL_ALARMS)]

@@ -15,6 +15,8 @@ TEXT_AND_CALL = [("sms", 0), ("call", 0)]
     ("fault", "within_s"),
     [
         ("roaming", 5),
+        ("no_echo", 5),
+        ("no_body_echo", 5),
         ("no_network=180", 185),
         ("denied=60", 65),
         ("sim_not_ready=30@8", 45),
@@ -86,6 +88,15 @@ def test_a_modem_that_restarted_unseen_is_set_up_again_before_it_is_needed(bench
     rig.text(rig.contacts[0], "STATUS")
     rig.run(5)
     assert rig.contacted() == [("sms", 0)]
+
+
+def test_a_sim_that_comes_back_is_set_up_before_any_text(bench):
+    rig = bench(1)
+    rig.run(10)
+    rig.inject("old_coding")
+    rig.inject("sim_not_ready=20")
+    rig.hold(40, "af")
+    assert [text[:8] for text in rig.texts()] == ["WARNING:"]
 
 
 def test_a_healthy_modem_is_never_switched_off(bench):
@@ -169,3 +180,25 @@ def test_the_longest_text_fits_one_sms(bench, kind):
     assert "(before restart)" in text
     assert f"{'i' * 12} {'n' * 32}, bed {'b' * 8}" in text
     assert len(text) <= 160
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_line_that_loses_bytes_garbles_no_number_and_no_text(bench, seed):
+    rig = bench(1)
+    rig.inject(f"noise={seed + 1}@1")  # moves the emulator's dice on
+    rig.inject("bad_line=60@cmgs")
+    rig.hold(300, "vf")
+    assert rig.texts() == [
+        "CODE BLUE: VENTRICULAR FIBRILLATION, heart rate 72/min. "
+        "Patient 17 Test Patient, bed 4. Reply ACK"
+    ]
+    assert set(rig.contacted()) == set(TEXT_AND_CALL)
+
+
+def test_a_garbled_call_list_is_not_an_answer(bench):
+    rig = bench(1)
+    rig.inject("bad_line=20@call,999")
+    rig.hold(20_000, "vf")
+    rig.recover_modem()
+    assert len(rig.reported("call")) > 40
+    assert rig.pc().status().escalating

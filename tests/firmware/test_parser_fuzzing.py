@@ -46,7 +46,7 @@ DIALOGUE = [
         CHECK,
     ],
     *[b'\r\n+CMT: "+15555550100","",""\r\nSTATUS\r\n', TEXT],
-    *[ALARM + b"\0", TEXT, OK, OK, answer(b"+CLCC: 1,0,0,0,0", b"OK")],
+    *[ALARM + b"\0", TEXT, OK, OK, answer(b"+CLCC: 1,0,0,0,0", b"OK") * 2],
 ]
 MISHAPS = [
     *[SILENCE, answer(b"ERROR"), answer(b"+CMS ERROR: 500"), answer(b"RDY"), answer(b"BUSY")],
