@@ -228,6 +228,16 @@ def test_a_lead_off_at_either_end_keeps_the_times(table, assert_is_ecg):
         assert_is_ecg(open_recording(path).samples(), missing_s=span)
 
 
+def test_a_long_wait_for_the_electrodes(table, assert_is_ecg, monkeypatch):
+    monkeypatch.setattr(decoding, "PIECE", 20_000)
+    waiting = "".join(
+        f"{START - timedelta(seconds=n / 10):%H:%M:%S.%f} -> !\n" for n in range(3000, 0, -1)
+    )
+    samples = open_recording(table(waiting, COUNTS["ide"][1])).samples()
+    assert abs(np.sum(samples == NO_SIGNAL) - 300 * 250) < 10
+    assert_is_ecg(samples[samples != NO_SIGNAL], least=0.98)
+
+
 def test_a_clock_of_whole_seconds(table, assert_is_ecg):
     assert_is_ecg(
         open_recording(table("", lambda r: f"{r.at:%H:%M:%S},{r.uno}")).samples(), least=0.9

@@ -54,7 +54,9 @@ class Clock:
 
     def place(self, ticks: Values, values: Values) -> tuple[Values, Values]:
         """The places and values of those rows that count."""
-        kept = self._in_line(ticks) & _outside_holes(values)
+        kept = ~np.isnan(values)  # a sketch prints "!" at a pace of its own
+        kept[:1] = kept[-1:] = True  # but they may mark where the recording starts and ends
+        kept &= self._in_line(ticks)
         ticks, values = ticks[kept], values[kept]
         if not len(ticks):
             return ticks, values
@@ -95,12 +97,6 @@ class Clock:
         stamps = start + (ticks - before + np.cumsum(added)) * self._samples_per_tick
         self.restarts += (stamps[restarts] / self._rate).tolist()
         return stamps
-
-
-def _outside_holes(values: Values) -> np.ndarray:
-    """Keep only the ends of a run of missing samples: a sketch prints them at its own pace."""
-    missing = np.pad(np.isnan(values), 1)
-    return ~(missing[:-2] & missing[1:-1] & missing[2:])
 
 
 def _is_steady(stamps: Values) -> bool:

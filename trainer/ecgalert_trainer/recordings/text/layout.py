@@ -25,6 +25,7 @@ NO_RECORDING = (
 _SAMPLE_RUNS, _RUN_LINES = 20, 100
 _MAX_COLUMNS = 150
 _ARROWS = (" -> ", " > ", "] ")  # between a terminal's time stamp and the line it received
+_LEAD_OFF_LINE = re.compile(r"(?:!|nan|NaN) *\n")
 _SPACED_LABEL = re.compile(r"(?<=[A-Za-z]) ?([:=]) +")
 _WHOLE = re.compile(r"millis(?!ec)|micros(?!ec)|(?<![a-z])(adc|raw|counts?|ms|index)(?![a-z])")
 _SPACED_NAME = re.compile(r"\S+(?: [(\[]\S+| [mu\u00b5\u03bc]V\b)?")
@@ -90,6 +91,11 @@ def find_layout(head: str) -> Layout:
     if any(column.style and column.style.grouping for column in columns):  # one habit a file
         columns = [_column(i, kind, cells[i], headings[i], True) for i, kind in kinds.items()]
     return Layout(line_end, splitter, lines[:start], columns)
+
+
+def mostly_missing(text: str) -> bool:
+    """Whether nine lines in ten end in the mark of a lead that is off."""
+    return len(_LEAD_OFF_LINE.findall(text)) > 0.9 * text.count("\n")
 
 
 def _line_end(head: str) -> str:

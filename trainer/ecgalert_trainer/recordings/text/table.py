@@ -3,16 +3,26 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from ecgalert_trainer.recordings.limits import MIN_RATE, check_length, check_rate
 from ecgalert_trainer.recordings.source import BadRecording, Source, Values
 from ecgalert_trainer.recordings.text import roles
 from ecgalert_trainer.recordings.text.clock import Clock, likely_tick_seconds, ticks_per_row
 from ecgalert_trainer.recordings.text.decoding import PIECE, read_pieces
 from ecgalert_trainer.recordings.text.grid import Grid
-from ecgalert_trainer.recordings.text.layout import NO_RECORDING, Column, Layout, find_layout
+from ecgalert_trainer.recordings.text.layout import (
+    NO_RECORDING,
+    Column,
+    Layout,
+    find_layout,
+    mostly_missing,
+)
 from ecgalert_trainer.recordings.text.rows import Rows, read_rows
 
 _MIN_SECONDS = 1
+_ENOUGH_ROWS = 500  # to show the rate
+_TITLES = 8000  # characters
 _TICK_NAMES = {1e-9: "ns", 1e-6: "us", 1e-3: "ms", 1.0: "s", 60.0: "minutes", 86_400.0: "days"}
 
 
@@ -25,13 +35,11 @@ def open_source(path: Path, lead: str | int | None, fs: float | None) -> Source:
     signals = roles.signal_columns(layout.columns)
     signal = roles.choose_signal(signals, lead)
     clock = roles.find_clock(layout.columns)
-    first = next((r for r in read_rows(path, layout, clock, signal) if len(r.ticks)), None)
-    if first is None:
-        raise BadRecording(NO_RECORDING)
-    rate, samples_per_tick, note = _timing(layout, clock, first, fs)
+    ticks = _early_ticks(read_rows(path, layout, clock, signal))
+    rate, samples_per_tick, note = _timing(layout, clock, ticks, fs)
     check_rate(rate)
     if path.stat().st_size > 4 * PIECE:  # a low estimate, so as to refuse before reading it all
-        check_length(len(first.ticks) * path.stat().st_size / PIECE / 2, rate)
+        check_length(len(ticks) * path.stat().st_size / PIECE / 2, rate)
     opening = [note] if note else []
     notes = list(opening)
 
@@ -52,11 +60,28 @@ def open_source(path: Path, lead: str | int | None, fs: float | None) -> Source:
 
 
 def _layout(path: Path) -> Layout:
-    return find_layout(next(read_pieces(path), ""))
+    """From the start; and if the leads are off there for long, from where they are on."""
+    pieces = read_pieces(path)
+    head = piece = next(pieces, "")
+    while mostly_missing(piece) and (later := next(pieces, None)):
+        piece = later
+    return find_layout(head if piece is head else f"{head[:_TITLES]}\n{piece}")
+
+
+def _early_ticks(pieces: Iterator[Rows]) -> Values:
+    """The clock of the rows that have a sample, from the first piece with enough of them."""
+    best = np.zeros(0)
+    for rows in pieces:
+        best = max(best, rows.ticks[~np.isnan(rows.values)], key=len)
+        if len(best) >= _ENOUGH_ROWS:
+            break
+    if not len(best):
+        raise BadRecording(NO_RECORDING)
+    return best
 
 
 def _timing(
-    layout: Layout, clock: Column | None, first: Rows, fs: float | None
+    layout: Layout, clock: Column | None, ticks: Values, fs: float | None
 ) -> tuple[float, float, str | None]:
     """The rate in Hz, the samples in one tick of the clock, and where the rate came from."""
     if clock is None or roles.is_counter(clock):
@@ -66,8 +91,8 @@ def _timing(
             raise BadRecording(f"{cause}, so its rate is unknown. Give it in Hz, as in --fs 250.")
         return rate, 1.0, None if fs else "rate taken from the lines above the table"
 
-    step = ticks_per_row(first.ticks)
-    tick = roles.tick_seconds(clock) or likely_tick_seconds(step, first.ticks[0])
+    step = ticks_per_row(ticks)
+    tick = roles.tick_seconds(clock) or likely_tick_seconds(step, ticks[0])
     found = 1 / (step * tick)
     rate = float(round(found)) if found > MIN_RATE / 2 else found
     if fs and abs(fs / found - 1) > 0.002:
