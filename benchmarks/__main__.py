@@ -40,7 +40,7 @@ def _processor() -> str:
 
 
 def _ds2(data: Path) -> list[Path]:
-    return [require_database(data, "mitdb") / str(name) for name in DS2]
+    return [require_database(data, "mitdb") / name for name in DS2.split()]
 
 
 def print_part(part: str, data: Path) -> None:
