@@ -26,14 +26,15 @@ def map_records(
 def stream_records(
     function: Callable[[Item], Result],
     items: Iterable[Item],
-    description: str,
+    description: str | None,
     jobs: int | None = None,
     scheduler: str | None = None,
     threads: bool = False,
 ) -> Iterator[Result]:
     """As `map_records`, but each result comes as soon as those before it have.
 
-    `threads` saves starting processes, for a function that spends its time in C.
+    With no `description` there is no bar. `threads` saves starting processes, for a function that
+    spends its time in C.
     """
     work = list(items)
     if scheduler is not None:
@@ -42,7 +43,7 @@ def stream_records(
         results = map(function, work)
     else:
         results = _on_cores(function, work, jobs, threads)
-    if len(work) < 2:
+    if description is None or len(work) < 2:
         return results
     from tqdm import tqdm
 
