@@ -10,9 +10,8 @@
 #include "storage.h"
 
 typedef struct {
-    status_t
-        status;    /* the counters, mode and reset cause live here; the rest is filled on demand */
-    uint8_t ticks; /* into the review period */
+    status_t status;  /* holds the counters and the mode; the rest is filled on demand */
+    uint8_t ticks;    /* into the review period */
     uint8_t reviews;  /* into the second */
     uint8_t silent_s; /* since the PC's last request */
     uint8_t outputs;

@@ -1,19 +1,17 @@
 #include "gsm.h"
 
-#include "port.h"
-
 #define SIGNAL_UNKNOWN 99
 
 /* A silent modem is probed, then asked at each other rate to change to ours, then probed again,
- * and then switched with PWRKEY. Probing comes first and lasts 9 s, as a module that is still
+ * and then switched with PWRKEY. Probing comes first and lasts 8 s, as a module that is still
  * starting would be switched off. */
 #define SILENCES_TO_REPORT 3
 #define SILENCES_TO_OTHER_RATES 8
 #define SILENCES_TO_LAST_PROBES (SILENCES_TO_OTHER_RATES + PORT_MODEM_RATES - 1)
 #define SILENCES_TO_POWER_KEY (SILENCES_TO_LAST_PROBES + 3)
 
-/* A module that answers but cannot work is switched off and on too. That takes about 5 minutes
- * with no network, or under 2 with no usable SIM, which it only looks for as it starts. */
+/* A module that answers but cannot work is switched off and on too. That takes about 6 minutes
+ * with no network, or 90 s with no usable SIM, which it only looks for as it starts. */
 #define TROUBLE_LIMIT 250
 #define TROUBLE_WITH_SIM 3
 #define FAILED_TEXTS_LIMIT 8
@@ -136,9 +134,10 @@ static uint8_t after_listing(gsm_t *gsm) {
         }
         gsm->acknowledged = (uint8_t)(NOTE_ANSWERED_1 + gsm->callee);
     }
-    if (listed != REPLY_CALLING || gsm->rounds >= ROUNDS_OF_RINGING)
-        gsm_hang_up(gsm);
-    return STEP_IDLE;
+    if (listed == REPLY_CALLING && gsm->rounds < ROUNDS_OF_RINGING)
+        return STEP_IDLE;
+    gsm->call = GSM_CALL_ENDING;
+    return STEP_HANG_UP;
 }
 
 /* The modem has answered the present step, if only with an error. */
@@ -214,7 +213,6 @@ static void take_note(gsm_t *gsm, uint8_t reply) {
     case REPLY_NUMBERED_ERROR:
         gsm->error = parser->fields[0];
         break;
-
     case REPLY_SIM_READY:
         gsm->sim_ready = true;
         break;
@@ -240,8 +238,8 @@ static void take_note(gsm_t *gsm, uint8_t reply) {
         expect_slot(gsm, (uint8_t)parser->fields[1]);
         break;
     case REPLY_SMS_HEADER:
-        expect_slot(gsm,
-                    (uint8_t)(gsm->exchange.slot + 1)); /* a +CMTI now would pass for its body */
+        /* A +CMTI now would pass for part of the body. */
+        expect_slot(gsm, (uint8_t)(gsm->exchange.slot + 1));
         gsm->sender = 0;
         while (gsm->sender < NO_CONTACT &&
                !gsm_sender_is(parser, stored_contact(gsm->exchange.settings, gsm->sender)))

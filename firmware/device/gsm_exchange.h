@@ -60,7 +60,7 @@ void gsm_exchange_begin(gsm_exchange_t *exchange, uint8_t step);
 void gsm_exchange_hear(gsm_exchange_t *exchange, uint8_t byte, uint8_t reply);
 
 /* Returns true when the step is over. With `check_echo`, a command that the modem has misheard is
- * left unfinished, and ends with REPLY_RESTARTED, as the dialogue has to. */
+ * left unfinished, and its result is REPLY_RESTARTED. */
 bool gsm_exchange_tick(gsm_exchange_t *exchange, bool check_echo);
 
 #endif
