@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import sys
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -121,7 +122,18 @@ def chosen_settings(args: argparse.Namespace, base: "Settings | None" = None) ->
         contacts=tuple(map(phone_number, args.to)) if args.to else base.contacts,
         enabled=tuple(kind for kind in ALARM_KINDS if kind in enabled),
         limits={**base.limits, **dict(args.limit)},
-        **texts,  # type: ignore[arg-type]
+        **texts,
     )
     settings.check_fields()
     return settings
+
+
+def warn_about_contacts(settings: "Settings") -> None:
+    if not settings.contacts:
+        print("There is no contact, so nobody is told of an alarm: see --to.", file=sys.stderr)
+    for number in settings.contacts:
+        if not number.startswith("+"):
+            print(
+                f"{number} has no + and country code, so its ACK and STATUS texts will be ignored.",
+                file=sys.stderr,
+            )

@@ -36,8 +36,7 @@ def run(args: argparse.Namespace) -> int:
     elf, image = args.out / "firmware.elf", args.out / "firmware.hex"
     write_atomically(elf, firmware.elf.read_bytes())
     write_atomically(image, firmware.hex.read_bytes())
-    if not settings.contacts:
-        print("No contact is built in: use --to, or `ecgalert configure` later.", file=sys.stderr)
+    board_options.warn_about_contacts(settings)
 
     modules = sizes.module_sizes(elf)
     flash, ram = map(sum, zip(*modules.values(), strict=True))

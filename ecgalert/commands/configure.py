@@ -40,6 +40,7 @@ def run(args: argparse.Namespace) -> int:
                 print("The board did not keep the settings as they were sent.", file=sys.stderr)
                 return 1
         source = board.status().settings_source
+    board_options.warn_about_contacts(settings)
     if source == "damaged":
         print("The stored settings were damaged: check these, and store them.", file=sys.stderr)
     if args.json:
@@ -47,7 +48,7 @@ def run(args: argparse.Namespace) -> int:
         return 0
     disabled = [kind for kind in board_options.ALARM_KINDS if kind not in settings.enabled]
     rows = {
-        "contacts": ", ".join(settings.contacts) or "none: nobody is told of an alarm",
+        "contacts": ", ".join(settings.contacts) or "none",
         "patient id": settings.patient_id,
         "patient name": settings.patient_name,
         "bed": settings.bed,

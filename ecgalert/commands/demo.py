@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 from ecgalert.options import add_model_option
 
 if TYPE_CHECKING:
-    from pathlib import Path
-
+    from ecgalert_hil.toolchain.images import Image
     from ecgalert_trainer.events import Samples
 
 EXAMPLES = """examples:
@@ -23,13 +22,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model_option(parser)
 
 
-def _wear(elf: "Path", samples: "Samples") -> bool:
+def _wear(image: "Image", samples: "Samples") -> bool:
     """Whether the image, on its own, texts and then calls."""
     from ecgalert_hil.emulator.avr import AvrRig
-    from ecgalert_hil.toolchain.images import firmware_image
     from ecgalert_trainer.events import SAMPLE_RATE
 
-    with closing(AvrRig(firmware_image(elf))) as rig:
+    with closing(AvrRig(image)) as rig:
         rig.play(samples)
         rig.run(len(samples) / SAMPLE_RATE)
     texts, calls = rig.reported("sms"), rig.reported("call")
@@ -47,6 +45,7 @@ def run(args: argparse.Namespace) -> int:
     from ecgalert_hil.targets import EXAMPLE_SETTINGS, Setup
     from ecgalert_hil.toolchain import sizes
     from ecgalert_hil.toolchain.compiler import build_firmware, find_toolchain
+    from ecgalert_hil.toolchain.images import firmware_image
     from ecgalert_trainer.model import load_model
     from ecgalert_trainer.synthetic import synthetic_ecg
 
@@ -58,19 +57,19 @@ def run(args: argparse.Namespace) -> int:
 
     print(f"2. Model {model.hash:08x} ({model.classifier}) becomes C, and is built for the Uno.")
     elf = build_firmware(model, EXAMPLE_SETTINGS).elf
-    size = sizes.total_size(elf)
+    image, size = firmware_image(elf), sizes.total_size(elf)
     print(f"   Flash: {size.flash:,} of {sizes.FLASH_BYTES:,} B.", end=" ")
     print(f"RAM: {size.ram:,} of {sizes.RAM_BYTES:,} B.")
 
     print("3. The ECG is streamed to the firmware, which must match the Python reference exactly.")
     passed = True
-    for setup in (Setup("host", model), Setup("avr", model, elf=elf)):
+    for setup in (Setup("host", model), Setup("avr", model, image=image)):
         result = run_record(Signal("demo", lambda: [samples]), setup)
         passed &= result.passed
         for line in result.lines()[: 1 + len(result.failures)]:
             print(f"   {line}")
 
     print("4. The emulated Uno wears the ECG on A0, with an emulated SIM900A and no PC.")
-    passed &= _wear(elf, samples)
+    passed &= _wear(image, samples)
     print("Next: `ecgalert analyze RECORD`, or `ecgalert flash`." if passed else "The demo FAILED.")
     return int(not passed)

@@ -56,10 +56,7 @@ def run(args: argparse.Namespace) -> int:
         if board_options.changes_settings(args):
             settings = board_options.chosen_settings(args, settings)
             board.store(settings)
-    if not settings.contacts:
-        print(
-            "The board has no contact yet: run `ecgalert configure --to NUMBER`.", file=sys.stderr
-        )
+    board_options.warn_about_contacts(settings)
     if args.json:
         print(json.dumps({"port": port, "bootloader": kind, "model_hash": f"{model.hash:08x}"}))
     else:

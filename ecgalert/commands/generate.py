@@ -1,6 +1,7 @@
 """Write a model's C headers, in a sketch folder that the Arduino IDE and PlatformIO open."""
 
 import argparse
+import json
 from pathlib import Path
 
 from ecgalert import board_options
@@ -23,14 +24,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    import json
-
     from ecgalert_hil.toolchain.sketch import SKETCH_NAME, make_sketch, write_sketch
     from ecgalert_trainer.model import load_model
 
-    model = load_model(args.model)
-    sketch = make_sketch(model, board_options.chosen_settings(args), args.backend)
-    folder = write_sketch(sketch, args.out)
+    model, settings = load_model(args.model), board_options.chosen_settings(args)
+    folder = write_sketch(make_sketch(model, settings, args.backend), args.out)
+    board_options.warn_about_contacts(settings)
     header = folder / "src" / "generated" / "model.h"
     if args.json:
         print(json.dumps({"sketch": str(folder), "header": str(header)}))

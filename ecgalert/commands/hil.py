@@ -60,6 +60,7 @@ def _setup(args: argparse.Namespace) -> "Setup":
     from ecgalert_hil.link.settings import Settings
     from ecgalert_hil.targets import Setup
     from ecgalert_hil.toolchain.compiler import build_firmware
+    from ecgalert_hil.toolchain.images import firmware_image
     from ecgalert_trainer.model import load_model
 
     if args.firmware and args.target != "avr":
@@ -73,13 +74,13 @@ def _setup(args: argparse.Namespace) -> "Setup":
         return Setup("board", model, port=find_port(args.port), alerts=args.alerts)
     for fault in args.fault:
         parse_fault(fault)
-    elf = None
+    image = None
     if args.target == "avr":
-        elf = (args.firmware or build_firmware(model, Settings()).elf).absolute()
+        image = firmware_image(args.firmware or build_firmware(model, Settings()).elf)
         avr_library()
     else:
         host_library()
-    return Setup(args.target, model, elf=elf, modem=args.modem, faults=tuple(args.fault))
+    return Setup(args.target, model, image=image, modem=args.modem, faults=tuple(args.fault))
 
 
 def _run_one(setup: "Setup", reading: dict, progress: bool, path: Path) -> "HilResult | str":

@@ -28,12 +28,18 @@ if TYPE_CHECKING:
 
 EXAMPLES = """examples:
   ecgalert simulate --link uno              then, elsewhere: ecgalert monitor --port uno
-  ecgalert simulate data/cudb/cu01 --to +15555550100 --speed 10
+  ecgalert simulate data/cudb/cu01 --speed 10 --fault busy
   ecgalert simulate --blank --board nano-old --eeprom nano.eeprom"""
 
 _SINUS_S = 600
-_WORDS = {"sms": "SMS to {number}: {text}", "call": "call to {number}"}
-_WORDS |= {"answered": "{number} answers", "fault": "fault: {text}", "power": "modem {text}"}
+_WORDS = {
+    "sms": "SMS to {number}: {text}",
+    "call": "call to {number}",
+    "answered": "{number} answers",
+    "buzzer": "the buzzer sounds",
+    "fault": "fault: {text}",
+    "power": "modem {text}",
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,7 +54,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--link", type=Path, metavar="PATH", help="give the port this name too")
     parser.add_argument("--eeprom", type=Path, metavar="FILE", help="keep the EEPROM in this file")
     parser.add_argument(
-        "--speed", type=board_options.positive, default=1.0, help="times real time (default: 1)"
+        "--speed",
+        type=board_options.positive,
+        default=1.0,
+        help="times real time; up to 20 suits the other commands (default: 1)",
     )
     parser.add_argument(
         "--seconds", type=board_options.positive, help="stop after this much emulated time"
@@ -75,13 +84,15 @@ def _signal(args: argparse.Namespace) -> "Samples":
 
 def _rig(args: argparse.Namespace) -> "AvrRig":
     from ecgalert_hil.emulator.avr import AvrRig
+    from ecgalert_hil.targets import EXAMPLE_SETTINGS
     from ecgalert_hil.toolchain.compiler import build_firmware
     from ecgalert_hil.toolchain.images import bootloader_image, firmware_image
     from ecgalert_trainer.model import load_model
 
     elf = args.firmware
     if not (elf or args.blank):
-        elf = build_firmware(load_model(args.model), board_options.chosen_settings(args)).elf
+        settings = board_options.chosen_settings(args, EXAMPLE_SETTINGS)
+        elf = build_firmware(load_model(args.model), settings).elf
     elif board_options.changes_settings(args):
         raise UserError("With --firmware or --blank, give the settings to `ecgalert configure`.")
     try:

@@ -26,9 +26,12 @@ class HilResult:
     events: int = 0  # the reference's
     mismatches: int = 0
     lost_samples: int = 0
+    link_errors: int = 0  # frames damaged or lost, in either direction
     alarms: list[Alarm] = field(default_factory=list)  # the target's
     sms: list[str] = field(default_factory=list)  # texts
     calls: list[str] = field(default_factory=list)  # numbers
+    texts_sent: int = 0  # this and the next are all that a real board tells of its alerts
+    calls_made: int = 0
     cpu_percent: float | None = None  # this and the next on `avr` only
     stack_bytes: int | None = None
     difference: Difference | None = None
@@ -40,7 +43,7 @@ class HilResult:
         return not self.failures
 
     def as_json(self) -> dict[str, object]:
-        measured = {"cpu_percent": self.cpu_percent, "stack_bytes": self.stack_bytes}
+        own = {"avr": ("cpu_percent", "stack_bytes"), "board": ("texts_sent", "calls_made")}
         return {
             "record": self.record,
             "target": self.target,
@@ -49,10 +52,11 @@ class HilResult:
             "events": self.events,
             "mismatches": self.mismatches,
             "lost_samples": self.lost_samples,
+            "link_errors": self.link_errors,
             "alarms": [{"t": a.t, "end": a.end, "kind": a.kind} for a in self.alarms],
             "sms": self.sms,
             "calls": self.calls,
-            **(measured if self.target == "avr" else {}),
+            **{name: getattr(self, name) for name in own.get(self.target, ())},
             "failures": self.failures,
         }
 
@@ -65,6 +69,8 @@ class HilResult:
         )
         if self.stack_bytes is not None:
             verdict += f", CPU awake {self.cpu_percent} %, stack {self.stack_bytes} B"
+        if self.target == "board":
+            verdict += f", {self.texts_sent} texts, {self.calls_made} calls"
         details = [
             *self.failures,
             *(f"alarm {a.kind} from {a.t:.1f} to {a.end:.1f} s" for a in self.alarms),

@@ -3,6 +3,7 @@
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +15,9 @@ from ecgalert_hil.link.board import Refused
 from ecgalert_hil.link.ports import LinkLost
 from ecgalert_hil.results import HilResult
 from ecgalert_hil.targets import Setup, Target, open_target
-from ecgalert_trainer.engine import open_engine
 from ecgalert_trainer.events import SAMPLE_RATE, Samples
 from ecgalert_trainer.model import Model
+from ecgalert_trainer.reference.monitor import Monitor
 from ecgalert_trainer.timeline import TimelineBuilder
 
 _BLOCK = 4 * SAMPLE_RATE
@@ -28,14 +29,22 @@ class Signal(NamedTuple):
     chunks: Callable[[], Iterable[Samples]]  # each call starts from the beginning
 
 
+class _Interrupted(LinkLost):
+    """A real board went away, or restarted, in mid-record."""
+
+
 def _blocks(signal: Signal) -> Iterator[Samples]:
-    for chunk in signal.chunks():
-        for start in range(0, len(chunk), _BLOCK):
-            yield chunk[start : start + _BLOCK]
+    """Reads the first at once: opening a file can take longer than a streaming board waits."""
+    blocks = (
+        chunk[start : start + _BLOCK]
+        for chunk in signal.chunks()
+        for start in range(0, len(chunk), _BLOCK)
+    )
+    return chain(list(islice(blocks, 1)), blocks)
 
 
 def _stream(blocks: Iterable[Samples], target: Target, model: Model, result: HilResult) -> None:
-    reference = open_engine(model, "python", target.limits)
+    reference = Monitor(model, target.limits)
     comparison, timeline = Comparison(), TimelineBuilder()
     try:
         for block in blocks:
@@ -62,6 +71,8 @@ def _judge(blocks: Iterable[Samples], target: Target, model: Model, result: HilR
     result.lost_samples = max(status.lost_samples, abs(result.samples - status.next_sample))
     if isinstance(rig, AvrRig):
         result.stack_bytes = rig.meter.stack_bytes
+    result.link_errors = board.lost_frames + status.bad_frames
+    result.texts_sent, result.calls_made = status.texts_sent, status.calls_made
     if rig:
         result.sms = [report.text for report in rig.reported("sms")]
         result.calls = [report.number for report in rig.reported("call")]
@@ -73,8 +84,10 @@ def _judge(blocks: Iterable[Samples], target: Target, model: Model, result: HilR
         )
     if result.lost_samples:
         result.failures.append(f"{result.lost_samples} samples were lost")
-    if board.lost_frames:
-        result.failures.append(f"{board.lost_frames} frames from the board were lost on the line")
+    if board.lost_frames and result.mismatches:  # a lost reply is asked for again; an event is not
+        result.failures.append(
+            f"{board.lost_frames} frames were lost on the line: try another cable"
+        )
 
 
 def _attempt(signal: Signal, setup: Setup, progress: bool, patience_s: float) -> HilResult:
@@ -97,10 +110,6 @@ def _attempt(signal: Signal, setup: Setup, progress: bool, patience_s: float) ->
     if result.difference:
         result.failures.append(f"{result.mismatches} mismatches; {result.difference.summary}")
     return result
-
-
-class _Interrupted(LinkLost):
-    """A real board went away, or restarted, in mid-record."""
 
 
 def run_record(signal: Signal, setup: Setup, progress: bool = False) -> HilResult:

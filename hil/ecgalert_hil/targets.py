@@ -4,7 +4,6 @@ import struct
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from ecgalert_hil.emulator.avr import AvrRig
 from ecgalert_hil.emulator.host import HostRig
@@ -12,7 +11,7 @@ from ecgalert_hil.emulator.rig import Rig
 from ecgalert_hil.link.board import Board, open_board
 from ecgalert_hil.link.messages import Status, unpack_events
 from ecgalert_hil.link.settings import Settings
-from ecgalert_hil.toolchain.images import firmware_image
+from ecgalert_hil.toolchain.images import Image
 from ecgalert_trainer.events import SAMPLE_RATE, Events, Samples
 from ecgalert_trainer.model import Model
 
@@ -27,7 +26,7 @@ class Setup:
     model: Model
     port: str = ""  # on "board"
     alerts: bool = False  # on "board"; the others always alert, since their modem is emulated
-    elf: Path | None = None  # on "avr"
+    image: Image | None = None  # on "avr"
     modem: str = "sim900a"
     faults: tuple[str, ...] = ()
 
@@ -83,8 +82,8 @@ def open_target(setup: Setup, patience_s: float = 0) -> Iterator[Target]:
                 board.resume_monitoring()
         return
     rig: Rig
-    if setup.elf:
-        rig = AvrRig(firmware_image(setup.elf), modem=setup.modem)
+    if setup.target == "avr":
+        rig = AvrRig(setup.image, modem=setup.modem)
     else:
         rig = HostRig(setup.model, Settings(), setup.modem)
     with closing(rig):

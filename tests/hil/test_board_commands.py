@@ -4,7 +4,10 @@ import json
 import signal
 import subprocess
 import sys
+import threading
+import time
 from contextlib import ExitStack, contextmanager
+from urllib.request import ProxyHandler, build_opener
 
 import numpy as np
 import pytest
@@ -21,9 +24,12 @@ def running(*args):
     command = [sys.executable, "-m", "ecgalert", *map(str, args), "--json"]
     pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
     with subprocess.Popen(command, text=True, bufsize=1, **pipes) as process:
+        limit = threading.Timer(240, process.kill)  # so that a fault fails a test, not hangs it
+        limit.start()
         try:
             yield process
         finally:
+            limit.cancel()
             process.terminate()
 
 
@@ -128,6 +134,29 @@ def test_the_monitor_rides_out_a_pulled_cable(simulate, port, tmp_path):
     assert not missing[-1]
 
 
+def test_the_monitor_serves_its_page_on_loopback(simulate, port):
+    simulate()
+    with running("monitor", "--port", port, "--web") as monitor:
+        url = monitor.stderr.readline().split()[-1]
+        assert url.startswith("http://127.0.0.1:")
+        assert json.loads(monitor.stdout.readline())["t"] == 1
+        with build_opener(ProxyHandler({})).open(url, timeout=10) as page:
+            assert b"my uno" in page.read()
+
+
+def test_a_cable_pulled_during_an_upload_is_reported_and_can_be_mended(cli, simulate, port):
+    simulator = simulate("--blank")
+    with running("flash", "--port", port) as flash:
+        while "Uploading" not in flash.stderr.readline():
+            assert flash.poll() is None
+        time.sleep(3)  # the upload takes at least 5 s at 115,200 baud
+        print("unplug", file=simulator.stdin)
+        assert flash.wait() in (1, 2)
+        assert "Check the cable" in flash.stderr.read()
+    print("plug", file=simulator.stdin)
+    assert cli("flash", "--port", port).returncode == 0
+
+
 def test_the_monitor_gives_up_and_keeps_what_it_has(simulate, port, tmp_path):
     simulator = simulate()
     with running(
@@ -144,12 +173,14 @@ def test_hil_starts_again_after_a_pulled_cable_and_alerts_when_asked(simulate, p
     simulator = simulate("--to", CONTACT, "--fault", "answer,9")
     path = record("pause", synthetic_ecg([("nsr", 7), ("asystole", 6)]))
     with running("hil", path, "--target", "board", "--port", port, "--alerts") as hil:
-        sms = json.loads(simulator.stdout.readline())
+        buzzer, sms = (json.loads(simulator.stdout.readline()) for _ in range(2))
+        assert buzzer["kind"] == "buzzer"
         assert sms["text"].startswith("CODE BLUE (TEST): ASYSTOLE")
         print("unplug", file=simulator.stdin)
         assert "start pause again" in hil.stderr.readline()
         print("plug", file=simulator.stdin)
-        assert json.loads(hil.stdout.readline())["passed"]
+        result = json.loads(hil.stdout.readline())
+        assert (result["passed"], result["texts_sent"] > 0) == (True, True)
         assert hil.wait() == 0
 
 

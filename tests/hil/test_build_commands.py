@@ -9,7 +9,9 @@ from pathlib import Path
 
 import pytest
 
+from ecgalert_hil.toolchain.compiler import find_toolchain
 from ecgalert_hil.toolchain.images import firmware_image
+from ecgalert_trainer.errors import UserError
 from ecgalert_trainer.model import load_model
 
 
@@ -59,6 +61,12 @@ def test_bad_settings_build_nothing(cli, tmp_path, options, complaint):
     assert not (tmp_path / "out").exists()
 
 
+def test_a_contact_who_could_not_reply_is_pointed_out(cli, tmp_path):
+    assert "no contact" in cli("generate", "--out", tmp_path).stderr
+    assert "country code" in cli("generate", "--out", tmp_path, "--to", "5555550100").stderr
+    assert cli("generate", "--out", tmp_path, "--to", "+1 (555) 555-0100").stderr == ""
+
+
 def test_missing_tools_give_the_command_that_installs_them(cli, arrest, tmp_path):
     bare = os.environ | {"PATH": "", "PLATFORMIO_CORE_DIR": str(tmp_path), "CC": ""}
     bare["ECGALERT_CACHE"] = str(tmp_path)
@@ -72,6 +80,19 @@ def test_missing_tools_give_the_command_that_installs_them(cli, arrest, tmp_path
         done = cli(*command, env=environment)
         assert (done.returncode, done.stdout) == (2, "")
         assert package in done.stderr
+
+
+def test_platformio_is_chosen_once_it_has_its_avr_platform(monkeypatch, tmp_path):
+    program = tmp_path / "penv" / "bin" / "pio"
+    program.parent.mkdir(parents=True)
+    program.touch(0o755)
+    monkeypatch.setenv("PLATFORMIO_CORE_DIR", str(tmp_path))
+    assert find_toolchain()[0] == "avr-gcc"
+    with pytest.raises(UserError, match="pio pkg install"):
+        find_toolchain("platformio")
+    (tmp_path / "platforms" / "atmelavr").mkdir(parents=True)
+    assert find_toolchain()[0] == "platformio"
+    assert find_toolchain("avr-gcc")[0] == "avr-gcc"
 
 
 @pytest.mark.skipif(not shutil.which("arduino-builder"), reason="apt install arduino-builder")

@@ -22,7 +22,20 @@ from ecgalert_trainer.model import FEATURES, load_model
 from ecgalert_trainer.recordings import open_recording
 from ecgalert_trainer.synthetic import synthetic_ecg
 
-RHYTHMS = "nsr ectopic brady tachy svt af vt vf asystole ischemia noise lead_off".split()
+RHYTHMS = [
+    "nsr",
+    "ectopic",
+    "brady",
+    "tachy",
+    "svt",
+    "af",
+    "vt",
+    "vf",
+    "asystole",
+    "ischemia",
+    "noise",
+    "lead_off",
+]
 
 
 def results(done):

@@ -35,10 +35,6 @@ uint32_t port_model_hash(void) {
     return running->board->model_hash;
 }
 
-void port_built_in_settings(settings_t *settings) {
-    *settings = running->board->built_in;
-}
-
 uint8_t port_built_in_byte(uint8_t offset) {
     return ((const uint8_t *)&running->board->built_in)[offset];
 }

@@ -15,6 +15,7 @@ from ecgalert_trainer.events import Samples
 from ecgalert_trainer.files import write_atomically
 
 _STDIN = 0
+_QUIET_S = 10  # beeps closer than this are one sounding of the buzzer
 
 
 class _Keyboard:
@@ -77,7 +78,7 @@ class Simulation:
             raise UserError("Type button, reply TEXT, fault FAULT, unplug or plug.")
 
     def run(self, seconds: float | None) -> Iterator[Report]:
-        keyboard = _Keyboard()
+        keyboard, buzzer_ms, last_beep_s = _Keyboard(), 0, -math.inf
         while self._rig.now() < (seconds or math.inf):
             for line in keyboard.lines():
                 try:
@@ -86,6 +87,10 @@ class Simulation:
                     print(error, file=sys.stderr)
             self.terminal.step()
             self._keep_eeprom()
+            if self._rig.state.buzzer_ms != buzzer_ms:
+                if self._rig.now() - last_beep_s > _QUIET_S:
+                    yield Report(self._rig.now(), "buzzer", "", "")
+                buzzer_ms, last_beep_s = self._rig.state.buzzer_ms, self._rig.now()
             while self._rig.reports:
                 report = self._rig.reports.pop(0)
                 self._contact = report.number or self._contact

@@ -13,7 +13,7 @@ from ecgalert_trainer.errors import UserError
 from ecgalert_trainer.events import ALARM_KINDS, SAMPLE_RATE
 
 _GREETING_TRIES, _GREETING_WAIT_S = 32, 0.25  # a bootloader ignores input for up to 3 s
-_TRIES, _WAIT_S = 4, 1.5  # the slowest request, storing the settings, takes under a second
+_TRIES, _WAIT_S = 12, 0.5  # a repeat is harmless, even while the board is still at work
 
 
 class Refused(UserError):
@@ -127,7 +127,7 @@ class Board:
     def log_entries(self) -> list[bytes]:
         """The sound entries of the alarm log, oldest first."""
         entries = []
-        for age in reversed(range(RECORDS["LOG_SLOTS"])):
+        for age in reversed(range(RECORDS["LOG_ENTRIES"])):
             try:
                 entries.append(self.request("read_log", bytes([age])))
             except Refused:

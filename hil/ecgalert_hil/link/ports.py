@@ -71,7 +71,7 @@ class SerialPort:
             self._serial = serial.Serial(
                 name, BAUD, timeout=_POLL_S, write_timeout=2, exclusive=True
             )
-        except (OSError, ValueError) as error:
+        except Exception as error:  # pyserial lets termios.error through, which is no OSError
             raise UserError(f"{name}: {_cure(error)}") from error
 
     def now(self) -> float:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from elftools.common.exceptions import ELFError
 from elftools.elf.elffile import ELFFile
+from elftools.elf.sections import SymbolTableSection
 
 from ecgalert_hil.toolchain.tools import missing, platformio_home
 from ecgalert_trainer.errors import UserError
@@ -65,15 +66,20 @@ def firmware_image(path: Path) -> Image:
     return Image(0, bytes(code))
 
 
-def code_symbols(path: Path) -> dict[str, range]:
-    """The addresses of each function. The compiler may add a suffix, such as `.constprop.1`."""
+def symbols(path: Path, *types: str) -> dict[str, range]:
+    """The addresses that each symbol of these ELF types covers."""
     with open_elf(path) as elf:
+        table = elf.get_section_by_name(".symtab")
         return {
             symbol.name: range(symbol["st_value"], symbol["st_value"] + symbol["st_size"])
-            for table in elf.iter_sections("SHT_SYMTAB")
-            for symbol in table.iter_symbols()
-            if symbol["st_size"] and symbol["st_info"].type in ("STT_FUNC", "STT_NOTYPE")
+            for symbol in (table.iter_symbols() if isinstance(table, SymbolTableSection) else ())
+            if symbol["st_size"] and symbol["st_info"].type in types
         }
+
+
+def code_symbols(path: Path) -> dict[str, range]:
+    """Functions, in C or assembler. The compiler may add a suffix, such as `.constprop.1`."""
+    return symbols(path, "STT_FUNC", "STT_NOTYPE")
 
 
 def bootloader_image(board: str) -> Image:

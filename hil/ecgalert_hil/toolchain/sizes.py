@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from elftools.dwarf.compileunit import CompileUnit
 from elftools.dwarf.die import DIE
+from elftools.dwarf.lineprogram import LineProgram
 
-from ecgalert_hil.toolchain.images import RAM_ORIGIN, open_elf
+from ecgalert_hil.toolchain.images import RAM_ORIGIN, open_elf, symbols
 from ecgalert_hil.toolchain.stack import deepest_stack
 
 FLASH_BYTES = 30720  # above the Nano's old bootloader
@@ -32,9 +33,9 @@ def total_size(path: Path) -> Size:
     return Size(size[".text"] + size[".data"], variables + deepest_stack(path))
 
 
-def _modules(unit: CompileUnit) -> list[str]:
+def _modules(lines: LineProgram) -> list[str]:
     """The module of each file number in the debugging information, which counts from 1."""
-    header = unit.dwarfinfo.line_program_for_CU(unit).header
+    header = lines.header
     folders = [b"", *header["include_directory"]]
     modules = [_OTHER]
     for entry in header["file_entry"]:
@@ -84,10 +85,9 @@ def _variables(unit: CompileUnit) -> Iterator[tuple[int, DIE]]:
             yield int.from_bytes(bytes(location.value[1:]), "little"), entry
 
 
-def _code_by_module(unit: CompileUnit, modules: list[str]) -> Counter[str]:
+def _code_by_module(lines: LineProgram, modules: list[str]) -> Counter[str]:
     """Going by source line, so that a function inlined elsewhere still counts at home."""
-    program = unit.dwarfinfo.line_program_for_CU(unit)
-    rows = [entry.state for entry in program.get_entries() if entry.state]
+    rows = [entry.state for entry in lines.get_entries() if entry.state]
     code: Counter[str] = Counter()
     for row, following in pairwise(rows):
         if not row.end_sequence:
@@ -99,12 +99,14 @@ def module_sizes(path: Path) -> dict[str, Size]:
     """They add up to `total_size`. What has no debugging information counts as a library."""
     flash: Counter[str] = Counter()
     ram: Counter[str] = Counter()
+    sizes = {span.start: len(span) for span in symbols(path, "STT_OBJECT").values()}
     with open_elf(path) as elf:
-        symbols = elf.get_section_by_name(".symtab").iter_symbols()
-        sizes = {s["st_value"]: s["st_size"] for s in symbols if s["st_info"].type == "STT_OBJECT"}
-        for unit in elf.get_dwarf_info().iter_CUs():
-            modules = _modules(unit)
-            flash.update(_code_by_module(unit, modules))
+        debugging = elf.get_dwarf_info()
+        for unit in debugging.iter_CUs():
+            if (lines := debugging.line_program_for_CU(unit)) is None:
+                continue
+            modules = _modules(lines)
+            flash.update(_code_by_module(lines, modules))
             for address, variable in _variables(unit):
                 size, owner = sizes.pop(address, 0), _declared_in(variable, modules)
                 if size and address < RAM_ORIGIN:

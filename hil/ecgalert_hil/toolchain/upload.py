@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import tempfile
 import time
 from pathlib import Path
 
@@ -10,7 +11,9 @@ from ecgalert_hil.toolchain.images import BOARDS
 from ecgalert_hil.toolchain.tools import avrdude
 from ecgalert_trainer.errors import UserError
 
-_SYNC_ATTEMPTS = 2  # avrdude would go on for a minute at the wrong rate
+_SYNC_ATTEMPTS = 2
+_NO_ANSWER = f"attempt {_SYNC_ATTEMPTS} of".encode()
+_LONGEST_S = 300  # an upload takes under 20 s
 _CLOSED_S = 0.3  # the port stays closed this long, so that opening it resets the board again
 
 
@@ -18,31 +21,36 @@ class UploadFailed(Exception):
     """The bootloader answered, but the flash does not hold the image."""
 
 
-def _try_upload(image: Path, port: str, baud: int) -> bool:
+def _supervise(process: subprocess.Popen[bytes], log: Path, device: str) -> None:
+    """Left alone, avrdude tries a wrong rate for a minute, and a pulled cable for ever."""
+    deadline = time.monotonic() + _LONGEST_S
+    while process.poll() is None and time.monotonic() < deadline:
+        said = log.read_bytes()
+        unplugged = os.name != "nt" and not Path(device).exists()
+        if unplugged or _NO_ANSWER in said or said.count(b"not responding") > _SYNC_ATTEMPTS:
+            break
+        time.sleep(0.1)
+
+
+def _try_upload(image: Path, device: str, baud: int) -> bool:
     """False if no bootloader answers at `baud`."""
     time.sleep(_CLOSED_S)
-    options = ["-q", "-p", "atmega328p", "-c", "arduino", "-P", port, "-b", str(baud), "-D"]
-    with subprocess.Popen(
-        [*avrdude(), *options, "-U", f"flash:w:{image.name}:i"],
-        cwd=image.parent,
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        errors="replace",
-    ) as process:
-        said = []
-        for line in process.stdout or ():
-            said.append(line.strip())
-            if f"attempt {_SYNC_ATTEMPTS} of" in line:
+    options = ["-q", "-p", "atmega328p", "-c", "arduino", "-P", device, "-b", str(baud), "-D"]
+    command = [*avrdude(), *options, "-U", f"flash:w:{image.name}:i"]
+    with tempfile.TemporaryDirectory() as scratch:
+        log = Path(scratch) / "log"
+        with (
+            log.open("wb") as output,
+            subprocess.Popen(command, cwd=image.parent, stdout=output, stderr=output) as process,
+        ):
+            try:
+                _supervise(process, log, device)
+            finally:
                 process.kill()
-                return False
-            if sum("not responding" in earlier for earlier in said) > _SYNC_ATTEMPTS:
-                process.kill()
-                break
-    if process.returncode:
-        raise UploadFailed("\n".join(filter(None, said[-12:])))
-    return True
+        said = log.read_bytes()
+    if process.returncode and _NO_ANSWER not in said:
+        raise UploadFailed("\n".join(said.decode(errors="replace").strip().splitlines()[-8:]))
+    return not process.returncode
 
 
 def upload(image: Path, port: str, board: str | None = None) -> str:
