@@ -38,7 +38,7 @@ def analyse_all(
     sent = [str(Path(path).absolute()) for path in paths] if scheduler else paths
     work = partial(_analyse_or_explain, request, len(paths) == 1 and sys.stderr.isatty())
     # Reading and the compiled core release the GIL, and threads need no time to start.
-    results = stream_records(work, sent, "analyze", jobs, scheduler, threads=request.engine == "c")
+    results = stream_records(work, sent, None, jobs, scheduler, threads=request.engine == "c")
     for typed, used, result in zip(paths, sent, results, strict=True):
         if isinstance(result, UserError):
             yield UserError(str(result).replace(used, typed, 1))

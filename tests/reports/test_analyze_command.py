@@ -79,6 +79,12 @@ def test_a_bad_record_does_not_stop_the_batch(analyze, arrest, tmp_path):
     assert "\nlog,beat," in (tmp_path / "a.csv").read_text()
 
 
+def test_a_name_that_the_console_cannot_spell(cli, tmp_path):
+    log = log_of(tmp_path / "\u5fc3.txt", [("nsr", 5)])
+    done = cli("analyze", log, env={**os.environ, "PYTHONIOENCODING": "cp1252"})
+    assert (done.returncode, done.stdout[:13]) == (0, "\\u5fc3: 5.0 s")
+
+
 def test_settings_shape_the_alarms(analyze, arrest):
     out = analyze(arrest, "--json", "--limit", "brady_bpm=90", "--disable", "vf")[1]
     kinds = {alarm["kind"] for alarm in json.loads(out)["alarms"]}
