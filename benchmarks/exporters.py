@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
+import micromlgen
 import numpy as np
 from numpy.typing import NDArray
 from sklearn.ensemble import ExtraTreesClassifier, RandomForestClassifier
@@ -41,12 +42,34 @@ def _emlearn(estimator: Any) -> dict[str, Any]:
     return {"source": source, "call": call, "flags": ["-w"]}
 
 
-def _micromlgen(estimator: Any) -> dict[str, Any]:
-    source = micromlgen_source(estimator, "Forest") + (
-        f"\nstatic int predict(const uint8_t *x) {{ uint8_t votes[{estimator.n_classes_}] = {{0}};"
-        " return Eloquent::ML::Port::Forest().predict(x, votes); }"
-    )
+def _as_random_forest(estimator: Any) -> Any:
+    """micromlgen refuses extra trees, though they are stored alike."""
+    forest = RandomForestClassifier()
+    vars(forest).update(vars(estimator))
+    return forest
+
+
+def _cpp_predict(source: str, body: str) -> dict[str, Any]:
+    source += f"\nusing namespace Eloquent::ML::Port;\nint predict(const uint8_t *row) {{ {body} }}"
     return {"source": source, "call": "predict(features)", "flags": ["-w"], "suffix": ".cpp"}
+
+
+def _micromlgen(estimator: Any) -> dict[str, Any]:
+    """As it comes, less the one header that AVR lacks."""
+    source = micromlgen.port(_as_random_forest(estimator), classname="Forest")
+    count = estimator.n_features_in_
+    return _cpp_predict(
+        source.replace("#include <cstdarg>", ""),
+        f"float x[{count}]; for (int i = 0; i < {count}; i++) x[i] = row[i];"
+        "return Forest().predict(x);",
+    )
+
+
+def _adapted_micromlgen(estimator: Any) -> dict[str, Any]:
+    return _cpp_predict(
+        micromlgen_source(_as_random_forest(estimator), "Forest"),
+        f"uint8_t votes[{estimator.n_classes_}] = {{0}}; return Forest().predict(row, votes);",
+    )
 
 
 def _ours(form: str) -> Callable[[Any], dict[str, Any]]:
@@ -59,6 +82,7 @@ def _ours(form: str) -> Callable[[Any], dict[str, Any]]:
 EXPORTERS = {
     "emlearn": _emlearn,
     "micromlgen": _micromlgen,
+    "micromlgen, adapted": _adapted_micromlgen,
     "table": _ours("table"),
     "inline": _ours("inline"),
 }

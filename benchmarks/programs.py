@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 HERE = Path(__file__).resolve().parent
 STRICT = ("-Wall", "-Wextra", "-Wconversion", "-Wshadow", "-pedantic", "-Werror")
 _AVR = ("avr-gcc", "-mmcu=atmega328p", "-Os", "-ffunction-sections", "-Wl,--gc-sections")
-_HOST = ("cc", "-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all")
+_HOST = ("cc", "-O0", "-fsanitize=address,undefined", "-fno-sanitize-recover=all")
 _scratch = tempfile.TemporaryDirectory(prefix="ecgalert-programs-")
 
 

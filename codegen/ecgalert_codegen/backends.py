@@ -1,5 +1,6 @@
 """The source that defines the firmware's `ecg_classify`: our interpreter, or micromlgen's trees."""
 
+import re
 from collections.abc import Sequence
 from types import SimpleNamespace
 from typing import Any
@@ -13,7 +14,7 @@ from ecgalert_codegen.trees import Split, level_order
 BACKENDS = ("table", "micromlgen")
 MICROMLGEN_WARNING = (
     "micromlgen counts one vote a tree, where the model averages leaf probabilities, so this "
-    "firmware will differ from `analyze` and `evaluate`. Its trees also take about four times "
+    "firmware will differ from `analyze` and `evaluate`. Its trees also take about twice "
     "the flash, so a model that fills the Uno will not fit: train a smaller one."
 )
 
@@ -102,7 +103,7 @@ def micromlgen_source(estimator: Any, class_name: str) -> str:
         ("float maxVotes", "uint8_t maxVotes"),
     ]:
         source = _replaced(source, old, new)
-    return str(source)
+    return re.sub(r"(<= \d+)\.\d+\)", r"\1)", source)  # for integers, rounding down is exact
 
 
 def as_estimator(forest: Forest) -> Any:

@@ -16,7 +16,7 @@ _MAX_PAIRED_TREES = 64  # so that twice the votes fit an int16
 _FEW_SAMPLES = 400  # fewer training rows say too little about new ones to try rounding on
 _TOLERANCE = 3e-4  # the share of imagined rows whose winner rounding may change
 # Bytes that a squared error of one vote in an average leaf is worth, each with its tolerance.
-_SHARING = ((0.25, 1.5e-4), (1, 2e-4), (8, 6e-4))
+_SHARING = ((0.25, 1.5e-4), (1, 2e-4), (8, 8e-4))
 _LOOKUP_BYTES = 20  # the code that finds a shared value
 _MAX_CANDIDATES = 1024
 
