@@ -1,17 +1,8 @@
 """The options of every command that reads recordings."""
 
 import argparse
-import math
 
-
-def _rate(text: str) -> float:
-    try:
-        rate = float(text)
-    except ValueError:
-        rate = math.nan
-    if not 0 < rate < math.inf:
-        raise argparse.ArgumentTypeError(f"{text!r} is no rate. Give it in Hz, as in --fs 250")
-    return rate
+from ecgalert.board_options import positive
 
 
 def _unit(text: str) -> str:
@@ -32,7 +23,7 @@ def add_recording_options(parser: argparse.ArgumentParser) -> None:
         help="a channel's name, or its number from 0 (default: II or MLII, else the first ECG)",
     )
     group.add_argument(
-        "--fs", type=_rate, metavar="HZ", help="samples a second (default: what the file says)"
+        "--fs", type=positive, metavar="HZ", help="samples a second (default: what the file says)"
     )
     group.add_argument(
         "--unit",
