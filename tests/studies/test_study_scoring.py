@@ -34,7 +34,7 @@ def examples():
 @pytest.mark.parametrize(
     "divide",
     [
-        lambda examples, seed: splits.k_fold(examples, 5, seed, patient_rounds=2),
+        lambda examples, seed: splits.k_fold(examples, 10, seed),
         lambda examples, seed: splits.hold_out(examples, 0.3, seed, 10),
     ],
 )
@@ -43,6 +43,7 @@ def test_splits_are_seeded_and_keep_rows_and_patients_apart(examples, divide):
     assert (mixed.name, apart.name, len(apart.folds)) == ("paper", "patient", 10)
     for train, test in mixed.folds + apart.folds:
         assert sorted([*train, *test]) == list(range(200))
+    assert len({tuple(test) for _, test in apart.folds}) == 10
     for train, test in apart.folds:
         assert not set(examples.patients[train]) & set(examples.patients[test])
 

@@ -23,6 +23,12 @@ def at_beats(samples: Samples, times: NDArray[np.float64]) -> Vectors:
     return _vectors(beats, "beat")[match_beats(times, sample_indices(beats) / SAMPLE_RATE)]
 
 
+def settled_beat(samples: Samples) -> Vectors:
+    """The vector of the last beat that has a successor; zeros if there is none."""
+    beats = of_type(run_engine(samples, blank_model()), "beat")
+    return _vectors(beats[-2:-1], "beat")[:1]
+
+
 def each_second(samples: Samples, seconds: NDArray[np.int64]) -> Vectors:
     """The newest window and AF vectors, side by side, at each of these times (s)."""
     events = run_engine(samples, blank_model())

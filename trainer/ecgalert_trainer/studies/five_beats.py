@@ -55,7 +55,7 @@ def run(setting: Setting) -> Report:
     inputs = transformer.fit_transform(beats.signals)
     methods = [Method(FEATURES, inputs, *entry) for entry in classifiers(setting.seed)]
     methods += device_methods(beats, "beat", setting.seed)
-    halves = splits.k_fold(beats, 2, setting.seed, patient_rounds=2)
+    halves = splits.hold_out(beats, 0.5, setting.seed, 2, patient_draws=6, stratified=True)
     results = score(beats, trials(methods, halves), setting)
 
     theirs, ours = select(results, features=FEATURES), select(results, features=DEVICE_FEATURES)
@@ -75,7 +75,7 @@ def run(setting: Setting) -> Report:
 
 
 def roc_curves(result: Result, beats: Examples) -> list[tuple[Floats, Floats]]:
-    """False and true positive rates of each class against the rest, over all folds."""
+    """False and true positive rates of each class against the rest, over all draws."""
     method, split, _ = result.trial
     truth, scores = [], []
     for model, (_, test) in zip(result.models, split.folds, strict=True):

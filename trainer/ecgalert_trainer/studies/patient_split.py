@@ -24,7 +24,7 @@ SYMBOLS = {"N": "NLRej", "S": "AaJS", "V": "VE", "F": "F", "Q": "/fQ", "non-beat
 SAMPLES, WAVELET, LEVELS = 200, "dmey", 4
 SHARES = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 DEVICE_SHARES = (0.1, 0.9)
-PATIENT_DRAWS = {0.1: 20, 0.9: 12}  # more where one side has few patients, as the scatter is wide
+PATIENT_DRAWS = {0.1: 20, 0.9: 8}  # more where one side has few patients, as the scatter is wide
 PUBLISHED = {0.1: (0.951, 0.840)}  # patients mixed, and apart
 
 

@@ -33,16 +33,15 @@ def _people(examples: Examples, fewest: int) -> int:
     return count
 
 
-def k_fold(examples: Examples, folds: int, seed: int, patient_rounds: int = 1) -> list[Split]:
+def k_fold(examples: Examples, folds: int, seed: int) -> list[Split]:
     """Stratified cross-validation: over examples, then over patients if the data name them."""
     labels = examples.labels
     mixed = StratifiedKFold(folds, shuffle=True, random_state=seed)
     splits = [Split(PAPER, list(mixed.split(labels, labels)))]
     if examples.patients is not None:
         _people(examples, folds)
-        apart = StratifiedGroupKFold(folds, shuffle=True, random_state=np.random.RandomState(seed))
-        rounds = (apart.split(labels, labels, examples.patients) for _ in range(patient_rounds))
-        splits.append(Split(PATIENT, [fold for each in rounds for fold in each]))
+        apart = StratifiedGroupKFold(folds, shuffle=True, random_state=seed)
+        splits.append(Split(PATIENT, list(apart.split(labels, labels, examples.patients))))
     return splits
 
 

@@ -88,6 +88,6 @@ def _each_split(results: Sequence[Result]) -> Figure:
         if pair := PUBLISHED_SE_SP.get(method.features):
             style = {"color": dots.get_color(), "markersize": 16, "markeredgecolor": "black"}
             panel.plot(*pair[::-1], "*", label=f"{method.features}, published", **style)
-    panel.set(xlabel="specificity", ylabel="sensitivity", xlim=(0, 1.03), ylim=(0, 1.03))
+    panel.set(xlabel="specificity", ylabel="sensitivity", xlim=(-0.03, 1.03), ylim=(-0.03, 1.03))
     figure.legend(loc="outside right center", fontsize=8)
     return figure

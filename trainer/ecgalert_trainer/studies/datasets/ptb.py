@@ -49,13 +49,6 @@ def looped(beat: Floats) -> Samples:
     return np.round(millivolts * 1000 / MICROVOLTS_PER_COUNT).astype(np.int16)
 
 
-def _device_vector(beat: Floats) -> device_features.Vectors:
-    """Of the last repeat but one, when the device has learnt the beat."""
-    stream = looped(beat)
-    seconds = len(stream) / SAMPLE_RATE
-    return device_features.at_beats(stream, np.array([seconds * (LOOPS - 2) / LOOPS]))
-
-
 def read_ptb_beats(setting: Setting) -> Examples:
     """As many abnormal rows as normal ones, each from the top of its table."""
     folder = require_database(setting.data_dir, "ptb-beats")
@@ -68,7 +61,7 @@ def read_ptb_beats(setting: Setting) -> Examples:
         np.repeat([0, 1], count),
         CLASSES,
         None,
-        np.array([_device_vector(beat) for beat in beats]),
+        np.array([device_features.settled_beat(looped(beat)) for beat in beats]),
         f"{count} normal and {count} abnormal rows of the PTB beat tables, which name no patients",
         count < FULL_ROWS,
     )
