@@ -29,6 +29,8 @@ class Update:
 
 def follow(board: Board, first_sample: int = 0) -> Iterator[Update]:
     """Updates from one connection. They end when the board restarts."""
+    for stale in ("sample", "event"):  # from before a restart, so with other indices
+        board.take(stale)
     board.set_mode("live")
     start = expected = board.status().next_sample
     offset = first_sample - start
@@ -55,19 +57,20 @@ def follow(board: Board, first_sample: int = 0) -> Iterator[Update]:
 
 def watch(port: str, patience_s: float) -> Generator[Update, None, None]:
     """Updates without end, unless the board stays away for `patience_s`."""
-    next_sample = 0
+    next_sample, covered_until = 0, 0.0
     last_seen = None
     while True:
         try:
             with open_board(port) as board:
                 while True:
                     if last_seen is not None:
-                        gap = _gap(next_sample, time.monotonic() - last_seen)
+                        gap = _gap(next_sample, time.monotonic() - covered_until)
+                        covered_until = time.monotonic()
                         next_sample += len(gap.samples)
                         yield gap
                     for update in follow(board, next_sample):
                         next_sample += len(update.samples)
-                        last_seen = time.monotonic()
+                        last_seen = covered_until = time.monotonic()
                         yield update
         except UserError as error:
             if last_seen is None:

@@ -195,6 +195,8 @@ def test_files_in_the_way_are_left_alone(cli, port, arrest):
     port.write_text("mine")
     before = arrest.with_suffix(".dat").read_bytes()
     assert cli("simulate", "--blank", "--link", port).returncode == 2
+    port.with_name("shortcut").symlink_to(port)
+    assert cli("simulate", "--blank", "--link", port.with_name("shortcut")).returncode == 2
     assert cli("simulate", "--blank", "--eeprom", port).returncode == 2
     assert "exists already" in cli("monitor", "--port", port, "--record", arrest).stderr
     assert "cannot use it as a serial port" in cli("configure", "--port", port).stderr

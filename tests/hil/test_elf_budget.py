@@ -1,11 +1,14 @@
 """The chip's budgets. Bytes and cycles are counted exactly, so these do not depend on the PC."""
 
+import re
+
 import pytest
 
 from benchmarks.firmware import SCENES, measure
 from ecgalert_hil.targets import EXAMPLE_SETTINGS
-from ecgalert_hil.toolchain.compiler import build_firmware
+from ecgalert_hil.toolchain.compiler import build_firmware, compile_sketch
 from ecgalert_hil.toolchain.sizes import total_size
+from ecgalert_hil.toolchain.sketch import make_sketch
 from ecgalert_hil.toolchain.stack import deepest_stack
 from ecgalert_trainer.model import load_model
 from ecgalert_trainer.synthetic import synthetic_ecg
@@ -35,3 +38,15 @@ def test_cpu_timing_and_stack(image, scene):
     assert 0.7 * deepest_stack(image) < found.meter.worst_stack_bytes <= deepest_stack(image)
     core_percent = 100 * found.sample_cycles.sum() / found.meter.cycles
     assert found.meter.cpu_percent / 2 < core_percent < found.meter.cpu_percent
+
+
+def test_the_meter_sees_a_core_that_holds_interrupts_off():
+    sketch = make_sketch(load_model(), EXAMPLE_SETTINGS)
+    stall = 'if (sample > 100) { asm("cli"); __builtin_avr_delay_cycles(150000); asm("sei"); }'
+    sketch["src/core/ecg.c"] = re.sub(
+        r"ecg_push\(.*\) \{", rf"\g<0>{stall}", sketch["src/core/ecg.c"]
+    )
+    found = measure(compile_sketch(sketch).elf, synthetic_ecg([("nsr", 10)]))
+    assert found.meter.jitter_us > 100
+    assert found.lost_samples > 0
+    assert found.sample_cycles.max() > 150000

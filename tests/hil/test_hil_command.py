@@ -12,7 +12,10 @@ import pytest
 
 import ecgalert_trainer
 from ecgalert_hil.comparison import Comparison
+from ecgalert_hil.link.board import Board
 from ecgalert_hil.link.settings import Settings
+from ecgalert_hil.runner import Signal, run_record
+from ecgalert_hil.targets import Setup
 from ecgalert_hil.toolchain.compiler import compile_sketch
 from ecgalert_hil.toolchain.sketch import make_sketch
 from ecgalert_trainer.engine import run_engine
@@ -130,6 +133,19 @@ def test_an_altered_model_fails_whether_or_not_its_hash_tells(cli, arrest, other
     assert done.returncode == 1
     assert results(done)[0]["mismatches"] > 0
     assert "holds model" not in done.stderr
+
+
+def test_a_sample_that_never_arrives_fails_the_run(monkeypatch):
+    request = Board.request
+
+    def drop_one(board, name, payload=b""):
+        first = name == "samples" and payload.startswith(bytes(4))
+        return request(board, name, payload[:-2] if first else payload)
+
+    monkeypatch.setattr(Board, "request", drop_one)
+    signal = Signal("short", lambda: [synthetic_ecg([("nsr", 5)])])
+    result = run_record(signal, Setup("host", load_model()))
+    assert (result.lost_samples, result.passed) == (1, False)
 
 
 def test_a_bad_record_spoils_only_itself(cli, arrest, tmp_path):

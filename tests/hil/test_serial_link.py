@@ -3,6 +3,7 @@
 import random
 from contextlib import closing
 from dataclasses import replace
+from itertools import islice
 from types import SimpleNamespace
 
 import numpy as np
@@ -17,11 +18,12 @@ from ecgalert_hil.link.board import Board
 from ecgalert_hil.link.frames import Decoder, Frame, encode
 from ecgalert_hil.link.log import log_lines
 from ecgalert_hil.link.settings import Settings, phone_number, sms_text
+from ecgalert_hil.live import follow
 from ecgalert_hil.paging import page
 from ecgalert_hil.targets import EXAMPLE_SETTINGS, Target
 from ecgalert_trainer.engine import run_engine
 from ecgalert_trainer.errors import UserError
-from ecgalert_trainer.events import ALARM_KINDS, DEFAULT_LIMITS
+from ecgalert_trainer.events import ALARM_KINDS, DEFAULT_LIMITS, of_type, sample_indices
 from ecgalert_trainer.model import load_model
 from ecgalert_trainer.synthetic import synthetic_ecg
 
@@ -85,6 +87,23 @@ def test_silence_is_an_error_with_a_cure(rig):
         board.status()
     with pytest.raises(UserError, match="ecgalert flash"):
         Board(rig)
+
+
+def test_the_live_view_ends_at_a_restart_and_carries_on_without_a_jump(rig):
+    board = Board(rig)
+    rig.run(30)
+    updates = follow(board)
+    before = list(islice(updates, 25))
+    board.listen(0.1)
+    rig.reset()
+    assert list(updates) == []
+    resumed_at = sum(len(update.samples) for update in before)
+    after = list(islice(follow(board, resumed_at), 50))
+    samples = np.concatenate([update.samples for update in before + after])
+    assert len(samples) == pytest.approx(15 * 250, rel=0.05)
+    beats = sample_indices(of_type(np.concatenate([u.events for u in after]), "beat"))
+    assert len(beats) > 5
+    assert all(samples[beat - 3 : beat + 4].max() > 0.7 * samples.max() for beat in beats[1:])
 
 
 def test_settings_come_back_as_stored(rig):

@@ -185,7 +185,7 @@ void board_run_millisecond(rig_t *rig) {
     rig->crashed = !board->millisecond_over;
     rig->buzzer_ms += board->buzzed;
     rig->led_ms += drives_high(avr, DDRB, B_LED);
-    modem_power_key(&rig->modem, rig->modem_wired && drives_high(avr, DDRD, D_POWER_KEY));
+    modem_power_key(&rig->modem, drives_high(avr, DDRD, D_POWER_KEY));
 }
 
 uint8_t *board_eeprom(rig_t *rig) {

@@ -29,7 +29,7 @@ static avr_cycle_count_t send_bit(avr_t *avr, avr_cycle_count_t when, void *cont
     if (wire->frame <= 1) {
         uint32_t baud = 0;
         int byte = modem_read_raw(&board->rig->modem, &baud);
-        if (byte < 0 || !board->rig->modem_wired)
+        if (byte < 0)
             return when + AVR_CYCLES_PER_MS + 1; /* the odd cycle sweeps the phase */
         wire->frame = (uint16_t)(0x600 | byte << 1);
         wire->bit_cycles = CYCLES_PER_SECOND / baud;
@@ -87,7 +87,7 @@ static bool receive_byte(struct board *board) {
     memmove(wire->edges, wire->edges + passed, wire->edge_count * sizeof *wire->edges);
     uint8_t byte = (uint8_t)(frame >> 1);
     wire->follows_a = byte == 'A' || byte == 'a';
-    if (!(frame & 1) && board->rig->modem_wired)
+    if (!(frame & 1))
         modem_write(modem, byte, baud);
     return true;
 }

@@ -48,8 +48,7 @@ bool port_modem_ready(void) {
 }
 
 void port_modem_write(uint8_t byte, uint8_t rate) {
-    if (running->modem_wired)
-        modem_write(&running->modem, byte, modem_bauds[rate]);
+    modem_write(&running->modem, byte, modem_bauds[rate]);
 }
 
 bool port_eeprom_ready(void) {
@@ -71,7 +70,7 @@ bool port_button_down(void) {
 
 void port_set_outputs(uint8_t outputs) {
     running->board->outputs = outputs;
-    modem_power_key(&running->modem, running->modem_wired && (outputs & PORT_POWER_KEY));
+    modem_power_key(&running->modem, outputs & PORT_POWER_KEY);
 }
 
 struct board *board_open(rig_t *rig) {
@@ -106,7 +105,7 @@ void board_run_millisecond(rig_t *rig) {
     if (rig->now_ms % RIG_SAMPLE_MS == 0)
         device_tick(device, read_a0(rig));
     int byte = modem_read(&rig->modem, modem_bauds[0]); /* 9,600 baud is a byte a millisecond */
-    if (byte >= 0 && rig->modem_wired)
+    if (byte >= 0)
         device_modem_byte(device, (uint8_t)byte);
     while ((byte = rig_queue_take(&rig->to_board)) >= 0)
         device_serial_byte(device, (uint8_t)byte);

@@ -6,7 +6,6 @@ rig_t *rig_open(enum modem_model model, uint32_t seed, modem_listener_t listener
     rig_t *rig = calloc(1, sizeof *rig);
     if (!rig)
         return NULL;
-    rig->modem_wired = true;
     modem_init(&rig->modem, model, seed, listener, NULL);
     rig->board = board_open(rig);
     if (rig->board)

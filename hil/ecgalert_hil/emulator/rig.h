@@ -29,7 +29,7 @@ typedef struct {
     uint32_t now_ms;
     uint32_t pc_baud;
     uint32_t buzzer_ms, led_ms; /* how long each has been on */
-    bool button, modem_wired, crashed, signal_repeats;
+    bool button, crashed, signal_repeats;
     const uint16_t *signal; /* mV on A0, a value every RIG_SAMPLE_MS from `signal_start_ms` */
     uint32_t signal_start_ms, signal_length;
 

@@ -45,7 +45,6 @@ class _State(ctypes.Structure):
         ("buzzer_ms", c_uint32),
         ("led_ms", c_uint32),
         ("button", c_bool),
-        ("modem_wired", c_bool),
         ("crashed", c_bool),
         ("signal_repeats", c_bool),
         ("signal", c_void_p),

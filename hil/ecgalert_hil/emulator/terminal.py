@@ -17,11 +17,16 @@ _BOOTLOADER_S = 2.0  # after a reset, time is never hurried, or avrdude would mi
 _CATCH_UP_S = 0.25  # a busy PC slows the board, which makes up no more than this
 
 
+def _left_behind(link: Path) -> bool:
+    """By a simulator that was killed."""
+    return link.is_symlink() and link.readlink().parent == Path("/dev/pts")
+
+
 class Terminal:
     """Call `step` again and again. With `link`, the port keeps its name when it is replugged."""
 
     def __init__(self, rig: Rig, link: Path | None = None, speed: float = 1.0) -> None:
-        if link and os.path.lexists(link) and not link.is_symlink():
+        if link and os.path.lexists(link) and not _left_behind(link):
             raise UserError(f"{link}: there is a file by that name. Choose another --link.")
         self._rig, self._link, self._speed = rig, link, speed
         self._master: int | None = None
