@@ -1,6 +1,7 @@
 #include "af.h"
 
-#include "fixed.h"
+#include <string.h>
+
 #include "tuning.h"
 
 #define RECENT_INTERVALS 12
@@ -14,19 +15,28 @@ static uint8_t change(const uint8_t *rr, uint8_t count, uint8_t lag, uint8_t qua
     return ecg_ranked(changes, count, (uint8_t)(count * quartile) >> 2);
 }
 
+/* The two counts of sample entropy: close intervals, and those whose neighbours are too. */
 static void count_pairs(const uint8_t *rr, uint8_t count, uint8_t *features) {
-    uint16_t pairs = 0, close = 1, repeats = 1;
-    for (uint8_t i = 2; i < count; i++)
-        for (uint8_t j = 1; j < i; j++) {
-            pairs++;
+    uint16_t pairs = 0, close = 0, repeats = 0;
+    for (uint8_t i = 2; i < count; i++) {
+        pairs += i - 1u;
+        for (uint8_t j = 1; j < i; j++)
             if (ecg_apart(rr[i], rr[j]) <= ECG_AF_CLOSE_CODES) {
                 close++;
                 if (ecg_apart(rr[i - 1], rr[j - 1]) <= ECG_AF_CLOSE_CODES)
                     repeats++;
             }
-        }
-    features[ECG_AF_CLOSE_PAIRS] = ecg_ratio(4 * close, pairs);
-    features[ECG_AF_REPEATS] = ecg_ratio(4 * repeats, close);
+    }
+    features[ECG_AF_CLOSE_PAIRS] = ecg_ratio(8 * close + 4, 2 * pairs);
+    features[ECG_AF_REPEATS] = ecg_ratio(8 * repeats + 4, 2 * close + 1);
+}
+
+/* A median of three takes out lone ectopic beats, but leaves fibrillation irregular. */
+ECG_OWN_FRAME static uint8_t smoothed_change(const uint8_t *rr, uint8_t count) {
+    uint8_t smoothed[ECG_AF_HISTORY];
+    for (uint8_t i = 0; i < ECG_AF_HISTORY - 2; i++)
+        smoothed[i] = ecg_ranked(rr + i, 3, 1);
+    return change(smoothed, count - 2, 3, 2);
 }
 
 bool ecg_af_push(ecg_af_t *af, uint8_t rr_code, uint8_t *features) {
@@ -38,40 +48,33 @@ bool ecg_af_push(ecg_af_t *af, uint8_t rr_code, uint8_t *features) {
     af->skip = !af->skip;
     if (af->skip || count < ECG_AF_FEWEST)
         return false;
+    uint8_t recent = count < RECENT_INTERVALS ? count : RECENT_INTERVALS;
+    features[ECG_AF_SMOOTHED_CHANGE] = smoothed_change(rr, count);
     features[ECG_AF_INTERVALS] = count;
     features[ECG_AF_RR] = ecg_ranked(rr, count, count >> 1);
-    features[ECG_AF_SPREAD] =
-        ecg_ranked(rr, count, count - 1 - (count >> 2)) - ecg_ranked(rr, count, count >> 2);
+    uint8_t upper = ecg_ranked(rr, count, count - 1 - (count >> 2));
+    features[ECG_AF_SPREAD] = upper - ecg_ranked(rr, count, count >> 2);
+
     features[ECG_AF_CHANGE] = change(rr, count, 1, 2);
     features[ECG_AF_LOW_CHANGE] = change(rr, count, 1, 1);
-    features[ECG_AF_RECENT_CHANGE] =
-        change(rr, count < RECENT_INTERVALS ? count : RECENT_INTERVALS, 1, 2);
+    features[ECG_AF_RECENT_CHANGE] = change(rr, recent, 1, 2);
     features[ECG_AF_CHANGE_2] = change(rr, count, 2, 2);
     features[ECG_AF_CHANGE_3] = change(rr, count, 3, 2);
-    features[ECG_AF_CHANGE_TO_SPREAD] =
-        ecg_ratio(features[ECG_AF_CHANGE] + 1u, features[ECG_AF_SPREAD] + 1u);
+
     count_pairs(rr, count, features);
     return true;
 }
 
-void ecg_af_describe_waves(const ecg_recent_t *recent, const ecg_shape_t *dominant,
+void ecg_af_describe_waves(const ecg_beats_t *beats, const ecg_shape_t *dominant,
                            uint8_t *features) {
     uint16_t size = 1;
     for (uint8_t i = 0; i < ECG_P_POINTS; i++)
         size += ecg_abs(dominant->p[i]);
-    features[ECG_AF_P_COHERENCE] = recent->p_coherence;
     features[ECG_AF_P_SIZE] = ecg_ratio(size, 64);
-    features[ECG_AF_P_CHANGE] = recent->p_change;
-    features[ECG_AF_CLUTTER] = recent->clutter;
-    features[ECG_AF_ODD_BEATS] = recent->odd_beats;
+    memcpy(features + ECG_AF_CLUTTER, beats->recent + ECG_RECENT_CLUTTER,
+           ECG_RECENT_COUNT - ECG_RECENT_CLUTTER);
 }
 
 void ecg_af_weigh(ecg_af_t *af, uint8_t probability) {
-    af->evidence = ecg_byte((int16_t)(af->evidence + ((probability - ECG_AF_NEUTRAL) >> 2)));
-    if (af->evidence > ECG_AF_FULL)
-        af->evidence = ECG_AF_FULL;
-    if (af->evidence >= ECG_AF_ENOUGH)
-        af->active = true;
-    else if (af->evidence == 0)
-        af->active = false;
+    ecg_weigh(&af->evidence, (int16_t)(probability - ECG_AF_NEUTRAL), ECG_AF_ENOUGH, ECG_AF_FULL);
 }

@@ -5,111 +5,104 @@
 #include "fixed.h"
 #include "tuning.h"
 
-#define LONGEST_RR 750 /* samples; longer pauses count as this */
-
 uint8_t ecg_rr_code(uint16_t samples) {
     return ecg_byte((int16_t)(ecg_log(samples) - ECG_RR_CODE_ZERO));
 }
 
-static uint8_t difference(uint8_t a, uint8_t b) {
-    return ecg_centred((int16_t)(a - b));
+/* The sinus interval follows small changes freely and jumps slowly, so that a run of early beats
+ * stays early. Through a fast run it hardly moves. */
+static void follow_sinus(ecg_beats_t *beats, uint8_t code, uint8_t previous) {
+    int16_t error = (int16_t)(code - beats->sinus_rr);
+    uint8_t limit =
+        error < -ECG_EARLY_CODES || previous + ECG_EARLY_CODES < beats->sinus_rr ? 1 : 4;
+    if (error < -ECG_RUN_CODES && code < ECG_RUN_FAST_CODE && ++beats->run_beats % ECG_RUN_PAUSE)
+        limit = 0;
+    beats->sinus_rr += (uint8_t)ecg_step(error, limit);
+    uint8_t change = ecg_apart(code, previous), off_sinus = ecg_apart(code, beats->sinus_rr);
+    ecg_track(&beats->irregularity, ecg_byte(4 * (change < off_sinus ? change : off_sinus)), 2);
 }
 
 static void time_beat(ecg_beats_t *beats, uint16_t rr, bool conducted) {
-    ecg_recent_t *recent = &beats->recent;
     uint8_t *features = beats->features;
-    uint8_t code = ecg_rr_code(rr), previous = recent->rr[0];
-    uint8_t median = beats->median_rr =
-        ecg_ranked(recent->rr, ECG_RECENT_BEATS, ECG_RECENT_BEATS / 2);
+    uint8_t code = ecg_rr_code(rr), previous = beats->rr[0];
     features[ECG_BF_RR] = code;
-    features[ECG_BF_RR_TO_MEDIAN] = difference(code, median);
-    features[ECG_BF_RR_TO_LONGEST] =
-        difference(code, ecg_ranked(recent->rr, ECG_RECENT_BEATS, ECG_RECENT_BEATS - 2));
-    features[ECG_BF_RR_TO_MEAN] = difference(code, ecg_rr_code(recent->mean_rr >> 5));
-    features[ECG_BF_RR_TO_SINUS] = difference(code, beats->sinus_rr);
-    features[ECG_BF_RR_TO_PREVIOUS] = difference(code, previous);
-    features[ECG_BF_PREVIOUS_TO_MEDIAN] = difference(previous, median);
+    features[ECG_BF_RR_TO_MEDIAN] = ecg_difference(code, beats->median_rr);
+    features[ECG_BF_RR_TO_MEAN] = ecg_difference(code, ecg_rr_code(beats->mean_rr >> 5));
+    features[ECG_BF_RR_TO_SINUS] = ecg_difference(code, beats->sinus_rr);
+    features[ECG_BF_RR_TO_PREVIOUS] = ecg_difference(code, previous);
     features[ECG_BF_IRREGULARITY] = beats->irregularity;
     features[ECG_BF_PREMATURITY] =
         ecg_ratio(4u * ecg_byte((int16_t)(beats->sinus_rr - code)) + 1u, beats->irregularity + 6u);
 
-    uint8_t change = ecg_apart(code, previous);
-    ecg_smooth(&recent->jitter, change, 2);
-    if (conducted) {
-        /* Rises freely but falls slowly, so that a run of early beats stays early. */
-        int16_t error = (int16_t)(code - beats->sinus_rr);
-        bool after_early = previous + ECG_EARLY_CODES < beats->sinus_rr;
-        beats->sinus_rr +=
-            (uint8_t)ecg_step(error, error < -ECG_EARLY_CODES || after_early ? 1 : 4);
-        uint8_t steadiest = ecg_apart(code, beats->sinus_rr);
-        if (change < steadiest)
-            steadiest = change;
-        beats->irregularity +=
-            (uint8_t)ecg_step((int16_t)(ecg_byte(4 * steadiest) - beats->irregularity), 2);
-    }
-    ecg_remember(recent->rr, ECG_RECENT_BEATS, code);
-    recent->mean_rr +=
-        (uint16_t)(((int16_t)(rr << 5) - (int16_t)recent->mean_rr) >> ECG_MEAN_RR_SHIFT);
+    ecg_smooth(&beats->recent[ECG_RECENT_RR_JITTER], ecg_apart(code, previous), 2);
+    if (conducted)
+        follow_sinus(beats, code, previous);
+    ecg_remember(beats->rr, ECG_RECENT_BEATS, code);
+    beats->median_rr = ecg_ranked(beats->rr, ECG_RECENT_BEATS, ECG_RECENT_BEATS / 2);
+    beats->mean_rr +=
+        (uint16_t)(((int16_t)(rr << 5) - (int16_t)beats->mean_rr) >> ECG_MEAN_RR_SHIFT);
 }
 
-/* How alike two P waves are, whatever their size: 0 opposite, 128 unrelated, 255 equal. */
-static uint8_t likeness(const int8_t *a, const int8_t *b) {
-    uint16_t together = 1, apart = 1;
-    for (uint8_t i = 0; i < ECG_P_POINTS; i++) {
-        together += ecg_abs((int16_t)(a[i] + b[i]));
-        apart += ecg_abs((int16_t)(a[i] - b[i]));
-    }
-    return ecg_ratio(together, apart);
+static void compare_traits(uint8_t *features, const uint8_t *traits, const uint8_t *usual) {
+    uint16_t novelty = 0;
+    for (uint8_t i = 0; i < ECG_TRAIT_COUNT; i++)
+        if (i <= ECG_TRAIT_DISTANCE)
+            novelty += features[i] = ecg_ratio(traits[i] + 4u, usual[i] + 4u);
+        else
+            features[i] = ecg_difference(traits[i], usual[i]);
+    memcpy(features + ECG_BF_DISTANCE, traits + ECG_TRAIT_DISTANCE,
+           ECG_BF_NOVELTY - ECG_BF_DISTANCE);
+    features[ECG_BF_PREVIOUS_NOVELTY] = features[ECG_BF_NOVELTY];
+    features[ECG_BF_NOVELTY] = (uint8_t)(novelty >> 2);
 }
 
 static void compare_beat(ecg_beats_t *beats, const ecg_shape_t *shape,
-                         const ecg_templates_t *templates, bool matched) {
+                         const ecg_templates_t *templates) {
     const ecg_shape_t *dominant = &templates->dominant.shape;
-    ecg_recent_t *recent = &beats->recent;
-    uint8_t *features = beats->features;
-    features[ECG_BF_PREVIOUS_DISTANCE] = features[ECG_BF_DISTANCE_CHANGE];
-    memcpy(features, shape->traits, ECG_BF_DISTANCE_CHANGE);
-    for (uint8_t i = 0; i < ECG_TRAIT_COUNT; i++)
-        features[ECG_BF_DISTANCE_CHANGE + i] = difference(shape->traits[i], dominant->traits[i]);
-    features[ECG_BF_RIVAL_DISTANCE] =
-        ecg_shape_distance(shape->qrs, templates->rival.shape.qrs, ECG_QRS_POINTS);
-    features[ECG_BF_TO_PREVIOUS] = ecg_shape_distance(shape->qrs, beats->qrs, ECG_QRS_POINTS);
-    uint8_t p_likeness = likeness(shape->p, dominant->p);
-    features[ECG_BF_P_LIKENESS] = difference(p_likeness, recent->p_coherence);
-    features[ECG_BF_P_COHERENCE] = recent->p_coherence;
-    features[ECG_BF_RECENT_CLUTTER] = recent->clutter;
+    uint8_t *features = beats->features, *recent = beats->recent;
+    uint8_t p_likeness = ecg_likeness(shape->p, dominant->p, ECG_P_POINTS);
+    compare_traits(features, shape->traits, dominant->traits);
+    features[ECG_BF_RIVAL_DISTANCE] = ecg_shape_distance(shape->qrs, templates->rival.shape.qrs);
+    features[ECG_BF_NEIGHBOUR_DISTANCE] = ecg_shape_distance(shape->qrs, beats->qrs);
+    features[ECG_BF_P_LIKENESS] = ecg_difference(p_likeness, recent[ECG_RECENT_P_COHERENCE]);
+    features[ECG_BF_P_COHERENCE] = recent[ECG_RECENT_P_COHERENCE];
+    features[ECG_BF_RECENT_CLUTTER] = recent[ECG_RECENT_CLUTTER];
+    features[ECG_BF_BACKGROUND] = recent[ECG_RECENT_BACKGROUND];
+    features[ECG_BF_ODD_BEATS] = recent[ECG_RECENT_ODD_BEATS];
 
-    ecg_smooth(&recent->distance, features[ECG_BF_DISTANCE], 2);
-    ecg_smooth(&recent->to_previous, features[ECG_BF_TO_PREVIOUS], 2);
-    ecg_smooth(&recent->clutter, features[ECG_BF_CLUTTER], 2);
-    ecg_smooth(&recent->sharpness, features[ECG_BF_SHARPNESS], 2);
-    ecg_smooth(&recent->odd_beats, matched ? 0 : UINT8_MAX, 4);
-    if (matched) {
-        ecg_smooth(&recent->p_coherence, p_likeness, 3);
-        ecg_smooth(&recent->p_change, likeness(shape->p, beats->p), 3);
+    ecg_smooth(&recent[ECG_RECENT_DISTANCE], features[ECG_BF_DISTANCE], 2);
+    ecg_smooth(&recent[ECG_RECENT_TO_PREVIOUS], features[ECG_BF_NEIGHBOUR_DISTANCE], 2);
+    ecg_smooth(&recent[ECG_RECENT_SHARPNESS], features[ECG_BF_SHARPNESS], 2);
+    ecg_smooth(&recent[ECG_RECENT_CLUTTER], features[ECG_BF_CLUTTER], 2);
+    ecg_smooth(&recent[ECG_RECENT_ODD_BEATS], beats->matched ? 0 : UINT8_MAX, 4);
+    features[ECG_BF_RECENT_TO_PREVIOUS] = recent[ECG_RECENT_TO_PREVIOUS];
+    if (beats->matched)
+        ecg_smooth(&recent[ECG_RECENT_BACKGROUND], features[ECG_BF_CLUTTER], 2);
+    /* An early beat's P wave rides on the last T wave, and says little. */
+    if (beats->matched && features[ECG_BF_RR_TO_MEDIAN] >= 128 - ECG_EARLY_CODES) {
+        ecg_smooth(&recent[ECG_RECENT_P_COHERENCE], p_likeness, 3);
+        ecg_smooth(&recent[ECG_RECENT_P_CHANGE], ecg_likeness(shape->p, beats->p, ECG_P_POINTS), 3);
         memcpy(beats->p, shape->p, ECG_P_POINTS);
     }
     memcpy(beats->qrs, shape->qrs, ECG_QRS_POINTS);
 }
 
-void ecg_beats_begin(ecg_beats_t *beats, const ecg_beat_t *beat, uint16_t rr, int16_t margin,
+void ecg_beats_begin(ecg_beats_t *beats, const ecg_beat_t *beat, uint16_t rr,
                      const ecg_templates_t *templates) {
-    ecg_recent_t *recent = &beats->recent;
-    bool matched = ecg_templates_match(templates, &beat->shape);
-    if (rr > LONGEST_RR)
-        rr = LONGEST_RR;
-    if (!beats->rr) { /* no interval was known yet */
-        recent->mean_rr = (uint16_t)((rr ? rr : ECG_FIRST_INTERVAL) << 5);
-        beats->sinus_rr = ecg_rr_code(recent->mean_rr >> 5);
-        memset(recent->rr, beats->sinus_rr, ECG_RECENT_BEATS);
-        recent->p_coherence = recent->p_change = ECG_FIRST_P_LIKENESS;
+    if (rr > ECG_LONGEST_RR)
+        rr = ECG_LONGEST_RR;
+    if (!beats->timed) {
+        beats->timed = rr != 0;
+        beats->mean_rr = (uint16_t)((rr ? rr : ECG_FIRST_INTERVAL) << 5);
+        beats->median_rr = beats->sinus_rr = ecg_rr_code(beats->mean_rr >> 5);
+        memset(beats->rr, beats->sinus_rr, ECG_RECENT_BEATS);
+        beats->recent[ECG_RECENT_P_COHERENCE] = beats->recent[ECG_RECENT_P_CHANGE] =
+            ECG_FIRST_P_LIKENESS;
     }
-    if (rr)
-        beats->rr = rr;
-    compare_beat(beats, &beat->shape, templates, matched);
-    time_beat(beats, rr ? rr : recent->mean_rr >> 5, matched && beats->matched);
-    beats->features[ECG_BF_MARGIN] = ecg_centred((int16_t)(margin >> 1));
-    beats->matched = matched;
+    bool after_dominant = beats->matched;
+    beats->matched = ecg_templates_match(templates, &beat->shape);
+    time_beat(beats, rr ? rr : beats->mean_rr >> 5, beats->matched && after_dominant);
+    compare_beat(beats, &beat->shape, templates);
     beats->time = beat->time;
     beats->peak = beat->peak;
     beats->pending = true;
@@ -118,14 +111,18 @@ void ecg_beats_begin(ecg_beats_t *beats, const ecg_beat_t *beat, uint16_t rr, in
 void ecg_beats_complete(ecg_beats_t *beats, const ecg_beat_t *next, uint16_t next_rr) {
     uint8_t *features = beats->features;
     uint8_t code = ecg_rr_code(next_rr);
-    features[ECG_BF_NEXT_TO_RR] = difference(code, features[ECG_BF_RR]);
-    features[ECG_BF_NEXT_TO_MEDIAN] = difference(code, beats->median_rr);
-    features[ECG_BF_SPAN_TO_MEDIAN] =
-        difference(ecg_rr_code((beats->rr + next_rr) >> 1), beats->median_rr);
-    features[ECG_BF_TO_NEXT] = next
-                                   ? ecg_shape_distance(next->shape.qrs, beats->qrs, ECG_QRS_POINTS)
-                                   : features[ECG_BF_TO_PREVIOUS];
-    features[ECG_BF_NEXT_DISTANCE] =
-        next ? next->shape.traits[ECG_TRAIT_DISTANCE] : beats->recent.distance;
+    features[ECG_BF_NEXT_TO_RR] = ecg_difference(code, features[ECG_BF_RR]);
+    features[ECG_BF_NEXT_TO_SINUS] = ecg_difference(code, beats->sinus_rr);
+    if (next) {
+        uint8_t distance = ecg_shape_distance(next->shape.qrs, beats->qrs);
+        if (distance < features[ECG_BF_NEIGHBOUR_DISTANCE])
+            features[ECG_BF_NEIGHBOUR_DISTANCE] = distance;
+    }
     beats->pending = false;
+}
+
+bool ecg_beats_in_run(const ecg_beats_t *beats) {
+    return beats->features[ECG_BF_RR] < ECG_RUN_FAST_CODE &&
+           beats->features[ECG_BF_RR_TO_SINUS] < 128 - ECG_RUN_S_CODES &&
+           beats->recent[ECG_RECENT_RR_JITTER] <= ECG_RUN_JITTER;
 }

@@ -4,17 +4,12 @@
 #include "fixed.h"
 #include "tuning.h"
 
-#define LONGEST_GAP (20 * ECG_SAMPLE_RATE) /* keeps last_time clear of the clock's wrap */
-
 static int16_t positive(int16_t value) {
     return value < 0 ? 0 : value;
 }
 
-static int16_t threshold(const ecg_detector_t *detector) {
-    int16_t clear = (int16_t)(detector->level - ECG_THRESHOLD_DROP);
-    return (int16_t)(clear +
-                     ((positive(detector->noise + ECG_NOISE_HEADROOM - clear) * ECG_NOISE_WEIGHT) >>
-                      4));
+static int16_t weighted(int16_t excess, uint8_t sixteenths) {
+    return (int16_t)((positive(excess) * sixteenths) >> 4);
 }
 
 void ecg_detector_init(ecg_detector_t *detector) {
@@ -33,28 +28,32 @@ bool ecg_detector_considers(const ecg_detector_t *detector, uint16_t strength) {
     return strength >= ECG_WEAKEST_BEAT && ecg_log(strength) >= detector->level - ECG_CONSIDER_DROP;
 }
 
-int16_t ecg_detector_margin(const ecg_detector_t *detector, const ecg_beat_t *beat) {
+int16_t ecg_detector_margin(const ecg_detector_t *detector, const ecg_beat_t *beat,
+                            const ecg_template_t *rival) {
     const uint8_t *traits = beat->shape.traits;
     int16_t gap = (int16_t)(beat->time - detector->last_time);
     if (gap < ECG_REFRACTORY)
         return -8 * ECG_OCTAVE;
     int16_t level = ecg_log(beat->strength);
-    int16_t margin = (int16_t)(level - threshold(detector));
-    margin +=
-        (positive(ECG_LIKENESS_DISTANCE - traits[ECG_TRAIT_DISTANCE]) * ECG_LIKENESS_WEIGHT) >> 4;
-    margin -= (positive(traits[ECG_TRAIT_CLUTTER] - ECG_CLUTTER_FREE) * ECG_CLUTTER_WEIGHT) >> 4;
+    int16_t clear = (int16_t)(detector->level - ECG_THRESHOLD_DROP);
+    int16_t margin = (int16_t)(level - clear);
+    int16_t distance = ecg_shape_distance(beat->shape.qrs, rival->shape.qrs) + ECG_RIVAL_HANDICAP;
+    if (rival->weight < ECG_RIVAL_KNOWN || distance > traits[ECG_TRAIT_DISTANCE])
+        distance = traits[ECG_TRAIT_DISTANCE];
     int16_t earliness = (int16_t)(ecg_log(detector->interval) - ecg_log((uint16_t)gap));
-    margin -= (positive(earliness - ECG_EARLY_FREE) * ECG_EARLY_WEIGHT) >> 4;
+    margin += weighted(ECG_LIKENESS_DISTANCE - distance, ECG_LIKENESS_WEIGHT);
+    margin -= weighted(detector->noise + ECG_NOISE_HEADROOM - clear, ECG_NOISE_WEIGHT);
+    margin -= weighted(traits[ECG_TRAIT_CLUTTER] - ECG_CLUTTER_FREE, ECG_CLUTTER_WEIGHT);
+    margin -= weighted(earliness - ECG_EARLY_FREE, ECG_EARLY_WEIGHT);
     if (gap < ECG_T_WAVE_GAP + (int16_t)(detector->interval >> 3)) /* may be the last beat's T */
-        margin -=
-            (positive(detector->last_level - level - ECG_T_WAVE_FREE) * ECG_T_WAVE_WEIGHT) >> 4;
+        margin -= weighted(detector->last_level - level - ECG_T_WAVE_FREE, ECG_T_WAVE_WEIGHT);
     return margin;
 }
 
 void ecg_detector_accept(ecg_detector_t *detector, const ecg_beat_t *beat) {
     int16_t gap = (int16_t)(beat->time - detector->last_time);
-    int16_t rise = (int16_t)((detector->last_level = ecg_log(beat->strength)) - detector->level);
-    detector->level += ecg_step(rise, rise > 0 ? ECG_LEVEL_RISE : ECG_LEVEL_FALL);
+    detector->last_level = ecg_log(beat->strength);
+    detector->level += ecg_step((int16_t)(detector->last_level - detector->level), ECG_LEVEL_STEP);
     detector->interval +=
         (uint16_t)ecg_step((int16_t)(gap - (int16_t)detector->interval), ECG_INTERVAL_STEP);
     if (detector->interval > ECG_LONGEST_INTERVAL)
@@ -80,16 +79,18 @@ bool ecg_detector_wants_spare(const ecg_detector_t *detector, uint16_t time) {
            (uint16_t)(time - detector->last_time) > (detector->interval * ECG_SPARE_GAP) >> 4;
 }
 
-void ecg_detector_second(ecg_detector_t *detector, const ecg_template_t *dominant, uint16_t now) {
+void ecg_detector_second(ecg_detector_t *detector, const ecg_template_t *dominant, uint16_t now,
+                         bool missing) {
     uint16_t gap = (uint16_t)(now - detector->last_time);
-    if (gap > LONGEST_GAP)
-        detector->last_time = (uint16_t)(now - LONGEST_GAP);
-    if (gap < ECG_FADE_GAP + detector->interval)
+    if (gap > ECG_LONGEST_GAP) /* keeps last_time clear of the clock's wrap */
+        detector->last_time = (uint16_t)(now - ECG_LONGEST_GAP);
+    if (missing || gap < ECG_FADE_GAP + detector->interval)
         return;
     /* A well-known beat sets a floor, or lone P waves would soon pass for beats. */
     int16_t floor = 0;
-    if (dominant->weight >= ECG_TEMPLATE_TRUSTED && gap < LONGEST_GAP)
-        floor = (int16_t)(4 * dominant->shape.traits[ECG_TRAIT_STRENGTH] - ECG_FADE_DEPTH);
+    if (dominant->weight >= ECG_TEMPLATE_TRUSTED)
+        floor = (int16_t)(4 * dominant->shape.traits[ECG_TRAIT_STRENGTH] -
+                          (gap < ECG_LONGEST_GAP ? ECG_FADE_DEPTH : ECG_LATE_FADE_DEPTH));
     if (detector->level > floor)
         detector->level = (int16_t)(floor + positive(detector->level - ECG_FADE_STEP - floor));
     if (detector->noise > detector->level - ECG_OCTAVE)

@@ -24,7 +24,8 @@ void ecg_detector_calibrate(ecg_detector_t *detector, uint16_t strength);
 bool ecg_detector_considers(const ecg_detector_t *detector, uint16_t strength);
 
 /* By how much a candidate clears the threshold, in logarithm units: a beat if not negative. */
-int16_t ecg_detector_margin(const ecg_detector_t *detector, const ecg_beat_t *beat);
+int16_t ecg_detector_margin(const ecg_detector_t *detector, const ecg_beat_t *beat,
+                            const ecg_template_t *rival);
 
 void ecg_detector_accept(ecg_detector_t *detector, const ecg_beat_t *beat);
 
@@ -35,7 +36,8 @@ void ecg_detector_reject(ecg_detector_t *detector, uint16_t strength, const ecg_
 /* Whether the gap up to `time` is so long that the spare must have been a beat. */
 bool ecg_detector_wants_spare(const ecg_detector_t *detector, uint16_t time);
 
-/* Call once a second: lowers the level while no beats come. */
-void ecg_detector_second(ecg_detector_t *detector, const ecg_template_t *dominant, uint16_t now);
+/* Call once a second: lowers the level while no beats come, unless the signal is `missing`. */
+void ecg_detector_second(ecg_detector_t *detector, const ecg_template_t *dominant, uint16_t now,
+                         bool missing);
 
 #endif

@@ -3,10 +3,10 @@
 #define ECG_H
 
 #include "af.h"
+#include "alarms.h"
 #include "detector.h"
 #include "events.h"
 #include "peaks.h"
-#include "rhythm.h"
 #include "st.h"
 #include "window.h"
 
@@ -28,18 +28,14 @@ typedef struct {
 typedef struct {
     ecg_config_t config;
     uint16_t now;        /* samples; wraps every four minutes */
-    uint16_t silence;    /* samples since the last beat or gap in the signal */
-    uint16_t gap_weight; /* rises while samples are missing, falls while they come */
-    uint16_t last_beat;  /* time of the last beat that the classifier let stand */
-    bool has_last_beat;
-    bool unbroken; /* no samples went missing since the last detection */
-    uint16_t alarms;
+    uint16_t since_beat; /* samples from the last beat to the last detection; 0 if unknown */
+    bool unbroken;       /* no samples went missing since the last detection */
     uint8_t shown_rhythm;
     uint8_t phase;       /* trace points into the second */
     uint8_t warm_up;     /* trace points since the input came alive, up to 255 */
     uint8_t uptime_s;    /* seconds of unbroken signal, up to 255 */
     uint8_t since_match; /* seconds since a dominant beat */
-    uint8_t vf_s, af_s, ischemia_s, noise_s; /* for how long each has lasted */
+    ecg_alarms_t alarms;
     ecg_peaks_t peaks;
     ecg_st_t st;
     ecg_input_t input;

@@ -8,7 +8,7 @@
 #define ECG_SAMPLE_RATE 250
 #define ECG_MICROVOLTS_PER_COUNT 5
 #define ECG_NO_SIGNAL (-32768) /* in place of a sample: a lead is off, or the sample is missing */
-#define ECG_MAX_FEATURES 48
+#define ECG_MAX_FEATURES 40
 
 enum ecg_event_type {
     ECG_EVENT_BEAT,      /* code: ecg_beat_label; age: the R peak */

@@ -1,43 +1,43 @@
-/* The order of each classifier's features. The Python tools read it from this file, and a model
- * file lists the names that it was trained on. docs/algorithm.md explains them. */
+/* The order of each classifier's features; docs/algorithm.md explains them. The Python tools read
+ * this file. Stored models depend on it, so add features at the end and change none. */
 #ifndef ECG_FEATURE_ORDER_H
 #define ECG_FEATURE_ORDER_H
 
 enum ecg_beat_feature {
-    /* enum ecg_trait, as measured */
-    ECG_BF_DISTANCE,
-    ECG_BF_P_DISTANCE,
-    ECG_BF_WIDTH,
-    ECG_BF_SHARPNESS,
-    ECG_BF_D2,
-    ECG_BF_D3,
-    ECG_BF_A3,
-    ECG_BF_T_WAVE,
-    ECG_BF_CLUTTER,
-    ECG_BF_P_SIZE,
-    /* enum ecg_trait, less the dominant beat's */
+    /* enum ecg_trait, against the dominant beat's */
+    ECG_BF_T_DISTANCE_CHANGE,
+    ECG_BF_SLOPE_DISTANCE_CHANGE,
+    ECG_BF_SIZE_DISTANCE_CHANGE,
     ECG_BF_DISTANCE_CHANGE,
-    ECG_BF_P_DISTANCE_CHANGE,
-    ECG_BF_WIDTH_CHANGE,
+    ECG_BF_DURATION_CHANGE,
     ECG_BF_SHARPNESS_CHANGE,
     ECG_BF_D2_CHANGE,
     ECG_BF_D3_CHANGE,
     ECG_BF_A3_CHANGE,
-    ECG_BF_T_WAVE_CHANGE,
     ECG_BF_CLUTTER_CHANGE,
     ECG_BF_P_SIZE_CHANGE,
     ECG_BF_AREA_CHANGE,
     ECG_BF_STRENGTH_CHANGE,
-    /* likeness to other beats */
+    /* enum ecg_trait, as measured */
+    ECG_BF_DISTANCE,
+    ECG_BF_DURATION,
+    ECG_BF_SHARPNESS,
+    ECG_BF_D2,
+    ECG_BF_D3,
+    ECG_BF_A3,
+    ECG_BF_CLUTTER,
+    ECG_BF_P_SIZE,
+    /* other beats */
+    ECG_BF_NOVELTY,
+    ECG_BF_PREVIOUS_NOVELTY,
     ECG_BF_RIVAL_DISTANCE,
-    ECG_BF_TO_PREVIOUS,
-    ECG_BF_TO_NEXT,
-    ECG_BF_PREVIOUS_DISTANCE,
-    ECG_BF_NEXT_DISTANCE,
+    ECG_BF_NEIGHBOUR_DISTANCE,
+    ECG_BF_RECENT_TO_PREVIOUS,
     ECG_BF_P_LIKENESS,
     ECG_BF_P_COHERENCE,
     ECG_BF_RECENT_CLUTTER,
-    ECG_BF_MARGIN,
+    ECG_BF_BACKGROUND,
+    ECG_BF_ODD_BEATS,
     /* timing */
     ECG_BF_RR,
     ECG_BF_RR_TO_MEDIAN,
@@ -45,12 +45,9 @@ enum ecg_beat_feature {
     ECG_BF_RR_TO_SINUS,
     ECG_BF_RR_TO_PREVIOUS,
     ECG_BF_NEXT_TO_RR,
-    ECG_BF_NEXT_TO_MEDIAN,
-    ECG_BF_SPAN_TO_MEDIAN,
-    ECG_BF_PREVIOUS_TO_MEDIAN,
+    ECG_BF_NEXT_TO_SINUS,
     ECG_BF_IRREGULARITY,
     ECG_BF_PREMATURITY,
-    ECG_BF_RR_TO_LONGEST,
     ECG_BF_COUNT
 };
 
@@ -61,6 +58,7 @@ enum ecg_window_feature {
     ECG_WF_D3,
     ECG_WF_D4,
     ECG_WF_D5,
+    ECG_WF_D2_TO_D4,
     /* slopes */
     ECG_WF_CREST,
     ECG_WF_CALM,
@@ -70,25 +68,24 @@ enum ecg_window_feature {
     ECG_WF_STEEPEST_TO_BEAT,
     ECG_WF_SLOPE_TO_BEAT,
     /* the slow wave */
-    ECG_WF_DUTY,
-    ECG_WF_FILL,
     ECG_WF_CROSSINGS,
     ECG_WF_FREQUENCY,
     ECG_WF_LEAK,
+    ECG_WF_RECENT_LEAK,
     ECG_WF_PERIODICITY,
     ECG_WF_PERIOD,
-    ECG_WF_LONG_PERIODICITY,
-    ECG_WF_SKEW,
     /* recent beats */
     ECG_WF_RR,
-    ECG_WF_RR_TO_MEAN,
+    ECG_WF_RR_TO_SINUS,
+    ECG_WF_LEAST_DISTANCE,
+    /* enum ecg_recent */
     ECG_WF_RR_JITTER,
     ECG_WF_DISTANCE,
-    ECG_WF_LEAST_DISTANCE,
     ECG_WF_TO_PREVIOUS,
-    ECG_WF_CLUTTER,
     ECG_WF_SHARPNESS,
-    ECG_WF_SINCE_MATCH,
+    ECG_WF_BACKGROUND,
+    ECG_WF_CLUTTER,
+    ECG_WF_ODD_BEATS,
     ECG_WF_COUNT
 };
 
@@ -101,14 +98,16 @@ enum ecg_af_feature {
     ECG_AF_RECENT_CHANGE,
     ECG_AF_CHANGE_2,
     ECG_AF_CHANGE_3,
-    ECG_AF_CHANGE_TO_SPREAD,
+
     ECG_AF_CLOSE_PAIRS,
     ECG_AF_REPEATS,
-    ECG_AF_P_COHERENCE,
+    ECG_AF_SMOOTHED_CHANGE,
     ECG_AF_P_SIZE,
-    ECG_AF_P_CHANGE,
+    /* enum ecg_recent */
     ECG_AF_CLUTTER,
     ECG_AF_ODD_BEATS,
+    ECG_AF_P_COHERENCE,
+    ECG_AF_P_CHANGE,
     ECG_AF_COUNT
 };
 

@@ -22,6 +22,10 @@ uint8_t ecg_centred(int16_t difference) {
     return ecg_byte((int16_t)(difference + 128));
 }
 
+uint8_t ecg_difference(uint8_t a, uint8_t b) {
+    return ecg_centred((int16_t)(a - b));
+}
+
 uint8_t ecg_ratio(uint16_t a, uint16_t b) {
     return ecg_centred((int16_t)((ecg_log(a) - ecg_log(b)) >> 1));
 }
@@ -31,6 +35,10 @@ int16_t ecg_step(int16_t error, uint8_t limit) {
     if (size > limit)
         size = limit;
     return error < 0 ? (int16_t) - (int16_t)size : (int16_t)size;
+}
+
+void ecg_track(uint8_t *estimate, uint8_t reading, uint8_t limit) {
+    *estimate += (uint8_t)ecg_step((int16_t)(reading - *estimate), limit);
 }
 
 void ecg_smooth(uint8_t *mean, uint8_t value, uint8_t shift) {
@@ -56,4 +64,17 @@ uint8_t ecg_ranked(const uint8_t *values, uint8_t count, uint8_t rank) {
 void ecg_remember(uint8_t *history, uint8_t count, uint8_t value) {
     memmove(history + 1, history, count - 1u);
     history[0] = value;
+}
+
+void ecg_count_while(uint8_t *counter, bool condition) {
+    if (condition)
+        ecg_count_up(counter);
+    else
+        *counter = 0;
+}
+
+void ecg_weigh(ecg_evidence_t *evidence, int16_t gain, uint8_t enough, uint8_t full) {
+    uint8_t level = ecg_byte((int16_t)(evidence->level + (gain >> 2)));
+    evidence->level = level > full ? full : level;
+    evidence->holds = level >= (evidence->holds ? 1 : enough);
 }

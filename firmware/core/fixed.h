@@ -2,9 +2,17 @@
 #ifndef ECG_FIXED_H
 #define ECG_FIXED_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #define ECG_OCTAVE 64 /* logarithm units in a factor of two */
+
+/* Keeps a function's arrays out of its caller's stack frame, where they would add up. */
+#ifdef __AVR__
+#define ECG_OWN_FRAME __attribute__((noinline))
+#else
+#define ECG_OWN_FRAME
+#endif
 
 /* 64 * log2(value), within one unit; 0 for 0. */
 int16_t ecg_log(uint16_t value);
@@ -15,12 +23,18 @@ uint8_t ecg_byte(int16_t value);
 /* A signed difference as a feature: 128 means none. */
 uint8_t ecg_centred(int16_t difference);
 
+/* a - b as a feature. */
+uint8_t ecg_difference(uint8_t a, uint8_t b);
+
 /* a / b as a feature: 128 when equal, 32 more for each doubling. */
 uint8_t ecg_ratio(uint16_t a, uint16_t b);
 
 /* The step that moves an estimate towards a reading `error` away: a quarter of the way, at least
  * 1 and at most `limit`. The limit makes the estimate a running median, deaf to outliers. */
 int16_t ecg_step(int16_t error, uint8_t limit);
+
+/* Move `*estimate` by ecg_step towards `reading`. */
+void ecg_track(uint8_t *estimate, uint8_t reading, uint8_t limit);
 
 /* Move `*mean` by 1 / 2^shift of the way to `value`, and at least 1. */
 void ecg_smooth(uint8_t *mean, uint8_t value, uint8_t shift);
@@ -30,6 +44,18 @@ uint8_t ecg_ranked(const uint8_t *values, uint8_t count, uint8_t rank);
 
 /* Put `value` first in a history of `count` bytes; the oldest falls out. */
 void ecg_remember(uint8_t *history, uint8_t count, uint8_t value);
+
+/* Count up while `condition` holds, and start again when it does not. */
+void ecg_count_while(uint8_t *counter, bool condition);
+
+/* A verdict that builds up over several observations. */
+typedef struct {
+    uint8_t level;
+    bool holds;
+} ecg_evidence_t;
+
+/* Add a quarter of `gain`, up to `full`. It holds from `enough` on, until nothing is left. */
+void ecg_weigh(ecg_evidence_t *evidence, int16_t gain, uint8_t enough, uint8_t full);
 
 static inline uint16_t ecg_abs(int16_t value) {
     return (uint16_t)(value < 0 ? -value : value);

@@ -33,4 +33,7 @@ static inline int16_t ecg_trace_at(const ecg_trace_t *trace, uint8_t age) {
     return trace->points[(uint8_t)(trace->newest - age) & (ECG_TRACE_POINTS - 1)];
 }
 
+/* The size of the second difference over the `2 * reach` points that ended `age` points ago. */
+uint16_t ecg_trace_bend(const ecg_trace_t *trace, uint8_t age, uint8_t reach);
+
 #endif

@@ -1,14 +1,10 @@
 #include "peaks.h"
 
-#include "fixed.h"
 #include "tuning.h"
 
 /* A second difference: blind to wander, and most sensitive near 13 Hz. */
 static uint16_t curvature(const ecg_trace_t *trace, uint8_t age) {
-    int16_t middle = ecg_trace_at(trace, age + ECG_CURVE_POINTS);
-    uint16_t size = ecg_abs((int16_t)(2 * middle - ecg_trace_at(trace, age) -
-                                      ecg_trace_at(trace, age + 2 * ECG_CURVE_POINTS)));
-    return size >> 3;
+    return ecg_trace_bend(trace, ECG_PEAK_DELAY + age, ECG_CURVE_POINTS) >> 3;
 }
 
 uint16_t ecg_peaks_push(ecg_peaks_t *peaks, const ecg_trace_t *trace) {

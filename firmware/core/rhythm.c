@@ -1,116 +1,104 @@
 #include "rhythm.h"
 
-#include "fixed.h"
+#include <string.h>
+
 #include "tuning.h"
 
-static uint8_t per_minute(uint16_t rr) {
-    return ecg_byte((int16_t)((60u * ECG_SAMPLE_RATE + (rr >> 1)) / rr));
+#define MINUTE (60u * ECG_SAMPLE_RATE)
+
+static void follow_vt(ecg_rhythm_t *rhythm, const uint8_t *limits, uint8_t v_score) {
+    ecg_count_while(&rhythm->v_beats, v_score >= ECG_VT_BEAT_SCORE);
+    if (rhythm->v_beats == 1)
+        memset(rhythm->v_scores, v_score, ECG_RUN_SCORES);
+    ecg_remember(rhythm->v_scores, ECG_RUN_SCORES, v_score);
+    uint16_t sum = (rhythm->ventricular.level * ECG_VT_WINDOW_WEIGHT) >> 2;
+    for (uint8_t i = 0; i < ECG_RUN_SCORES; i++)
+        sum += rhythm->v_scores[i];
+    /* After a noisy minute, a run must be plainer. */
+    uint16_t needed = ECG_VT_RUN_SCORE + ((rhythm->noise_lately * ECG_VT_NOISE_WEIGHT) >> 4);
+    if (rhythm->v_beats >= limits[ECG_LIMIT_VT_BEATS] &&
+        (sum >= needed || rhythm->hold[ECG_HOLD_VT]) &&
+        rhythm->heart_rate > limits[ECG_LIMIT_VT_BPM])
+        rhythm->hold[ECG_HOLD_VT] = ECG_VT_HOLD_S;
 }
 
-/* Count a run up while `condition` holds, and take `lapse` off it when it does not. */
-static void count_run(uint8_t *run, bool condition, uint8_t lapse, uint8_t enough) {
-    if (!condition)
-        *run = *run > lapse ? (uint8_t)(*run - lapse) : 0;
-    else if (*run < enough)
-        ++*run;
+static void follow_svt(ecg_rhythm_t *rhythm, const uint8_t *limits, uint8_t label, uint16_t rr) {
+    bool fast = rhythm->heart_rate > limits[ECG_LIMIT_SVT_BPM];
+    bool regular = ecg_abs((int16_t)(rr - rhythm->rr[1])) <= (rr >> 3) + ECG_SVT_JITTER;
+    bool sudden = rr + (rr >> 2) < rhythm->slow_rr || rhythm->hold[ECG_HOLD_SVT];
+    ecg_count_while(&rhythm->svt_beats, regular && sudden && label != ECG_BEAT_V);
+    if (fast && rhythm->svt_beats >= ECG_SVT_BEATS && !rhythm->noise.holds)
+        rhythm->hold[ECG_HOLD_SVT] = ECG_SVT_HOLD_S;
+    rhythm->slow_rr +=
+        (uint16_t)ecg_step((int16_t)(rr - rhythm->slow_rr), rhythm->svt_beats ? 1 : 8);
 }
 
-static void follow_ventricular_run(ecg_rhythm_t *rhythm, const uint8_t *limits, uint8_t label,
-                                   const uint8_t *scores, uint16_t rr) {
-    uint8_t needed = limits[ECG_LIMIT_VT_BEATS];
-    (void)label;
-    if (scores[ECG_BEAT_V] < ECG_VT_BEAT_SCORE) {
-        rhythm->v_run = 0;
+/* Once raised, a rate alarm lasts until the rate is well back inside its limit. */
+static void follow_rate(ecg_rhythm_t *rhythm, const uint8_t *limits, uint16_t rr) {
+    uint8_t *hold = rhythm->hold;
+    uint8_t rate = rhythm->heart_rate;
+    uint8_t high = limits[ECG_LIMIT_TACHY_BPM], low = limits[ECG_LIMIT_BRADY_BPM];
+    /* A run is fast for as long as its mean is, so one late beat does not break it. */
+    rhythm->tachy_lead = ecg_byte((int16_t)(rhythm->tachy_lead + MINUTE / high - rr));
+    if (rhythm->tachy_lead > ECG_TACHY_LEAD)
+        rhythm->tachy_lead = ECG_TACHY_LEAD;
+    ecg_count_while(&rhythm->tachy_intervals, rhythm->tachy_lead);
+    ecg_count_while(&rhythm->brady_beats, rate < low);
+    bool clean = !rhythm->noise.holds;
+    if (hold[ECG_HOLD_TACHY] ? rate > high - (high >> 3)
+                             : clean && rhythm->tachy_lead &&
+                                   rhythm->tachy_intervals + 1 >= limits[ECG_LIMIT_TACHY_BEATS])
+        hold[ECG_HOLD_TACHY] = ECG_RATE_HOLD_S;
+    if (hold[ECG_HOLD_BRADY]
+            ? rate < low + (low >> 3)
+            : clean && rate < low &&
+                  rhythm->brady_beats + ECG_RATE_INTERVALS >= limits[ECG_LIMIT_BRADY_BEATS])
+        hold[ECG_HOLD_BRADY] = ECG_RATE_HOLD_S;
+}
+
+void ecg_rhythm_beat(ecg_rhythm_t *rhythm, const uint8_t *limits, uint8_t label, uint8_t v_score,
+                     uint16_t rr) {
+    if (!rr)
         return;
-    }
-    /* The first beat's interval belongs to the rhythm before. */
-    if (rhythm->v_run == 0 || per_minute(rr) + ECG_VT_RATE_SLACK <= limits[ECG_LIMIT_VT_BPM] ||
-        rhythm->v_run == 64 + needed / 2) {
-        rhythm->v_run = 0;
-        rhythm->v_samples = 0;
-        rhythm->v_doubt = 0;
-    } else {
-        rhythm->v_samples += rr;
-    }
-    rhythm->v_run++;
-    rhythm->v_doubt =
-        ecg_byte((int16_t)(rhythm->v_doubt + ((scores[ECG_BEAT_V] - ECG_VT_NEUTRAL) >> 2)));
-    if (rhythm->v_run >= needed && rhythm->v_run > 1 && rhythm->v_doubt >= ECG_VT_RUN_ENOUGH &&
-        rhythm->noise_now < ECG_VT_NOISE_LIMIT && !rhythm->noisy &&
-        per_minute(rhythm->v_samples / (uint8_t)(rhythm->v_run - 1)) > limits[ECG_LIMIT_VT_BPM])
-        rhythm->vt_hold = ECG_VT_HOLD_S;
-}
-
-static void follow_rate(ecg_rhythm_t *rhythm, const uint8_t *limits, uint8_t label, uint16_t rr) {
-    uint8_t rate = per_minute(rr);
-    bool clean = !rhythm->noisy;
-    count_run(&rhythm->tachy_run,
-              rhythm->heart_rate > limits[ECG_LIMIT_TACHY_BPM] ||
-                  rate > limits[ECG_LIMIT_TACHY_BPM],
-              ECG_TACHY_LAPSE, limits[ECG_LIMIT_TACHY_BEATS]);
-    if (clean && rhythm->tachy_run >= limits[ECG_LIMIT_TACHY_BEATS])
-        rhythm->tachy_hold = ECG_RATE_HOLD_S;
-    /* n beats have n - 1 intervals */
-    bool slow = rr * (uint32_t)limits[ECG_LIMIT_BRADY_BPM] > 60u * ECG_SAMPLE_RATE;
-    count_run(&rhythm->brady_run, slow, UINT8_MAX, UINT8_MAX - 1);
-    if (clean && slow && rhythm->brady_run + 1 >= limits[ECG_LIMIT_BRADY_BEATS])
-        rhythm->brady_hold = ECG_RATE_HOLD_S;
-
-    bool regular = ecg_abs((int16_t)(rr - rhythm->rr)) <= (rr >> 3);
-    bool fast = rate > limits[ECG_LIMIT_SVT_BPM] && label != ECG_BEAT_V;
-    bool sudden = rr + (rr >> 2) < rhythm->slow_rr;
-    count_run(&rhythm->svt_run, fast && regular && (sudden || rhythm->svt_hold), 2, ECG_SVT_BEATS);
-    if (clean && rhythm->svt_run >= ECG_SVT_BEATS)
-        rhythm->svt_hold = ECG_SVT_HOLD_S;
     if (!rhythm->slow_rr)
         rhythm->slow_rr = rr;
-    rhythm->slow_rr += (uint16_t)ecg_step((int16_t)(rr - rhythm->slow_rr), fast ? 1 : 8);
-}
-
-void ecg_rhythm_beat(ecg_rhythm_t *rhythm, const uint8_t *limits, uint8_t label,
-                     const uint8_t *scores, uint16_t rr) {
-    if (!rr) {
-        rhythm->v_run = rhythm->brady_run = 0;
-        return;
+    uint16_t sum = rr;
+    bool whole = rhythm->rr[ECG_RATE_INTERVALS - 2];
+    for (uint8_t i = ECG_RATE_INTERVALS - 1; i; i--) {
+        rhythm->rr[i] = rhythm->rr[i - 1];
+        sum += rhythm->rr[i] ? rhythm->rr[i] : rr;
     }
-    if (!rhythm->usual_rr)
-        rhythm->usual_rr = 4 * rr;
-    rhythm->usual_rr += (uint16_t)(rr - ((rhythm->usual_rr + 2) >> 2));
-    rhythm->heart_rate = per_minute((rhythm->usual_rr + 2) >> 2);
-    follow_ventricular_run(rhythm, limits, label, scores, rr);
-    follow_rate(rhythm, limits, label, rr);
-    rhythm->rr = rr;
+    rhythm->rr[0] = rr;
+    rhythm->heart_rate = ecg_byte((int16_t)((ECG_RATE_INTERVALS * MINUTE + (sum >> 1)) / sum));
+    follow_vt(rhythm, limits, v_score);
+    follow_svt(rhythm, limits, label, rr);
+    if (whole)
+        follow_rate(rhythm, limits, rr);
 }
 
-/* Evidence grows by what `probability` has over `neutral`. The verdict turns on at `enough`, and
- * off when nothing is left. */
-static void weigh(uint8_t *evidence, bool *verdict, uint8_t probability, uint8_t neutral,
-                  uint8_t enough, uint8_t full) {
-    *evidence = ecg_byte((int16_t)(*evidence + ((probability - neutral) >> 2)));
-    if (*evidence > full)
-        *evidence = full;
-    if (*evidence >= enough)
-        *verdict = true;
-    else if (*evidence == 0)
-        *verdict = false;
+void ecg_rhythm_second(ecg_rhythm_t *rhythm, const uint8_t *limits, const uint8_t *scores) {
+    uint8_t vf = scores[ECG_WINDOW_VF], vt = scores[ECG_WINDOW_VT],
+            noise = scores[ECG_WINDOW_NOISE];
+    int16_t gain = (int16_t)(vf + ((vt * ECG_VF_VT_WEIGHT) >> 4) - ECG_VF_NEUTRAL);
+    if (rhythm->vf.holds) /* noise, as from chest compressions, is no sign that VF has ended */
+        gain += (noise * ECG_VF_NOISE_WEIGHT) >> 4;
+    else
+        gain -= (rhythm->noise_lately * ECG_VF_LATELY_WEIGHT) >> 4;
+    ecg_weigh(&rhythm->vf, gain, ECG_VF_ENOUGH, ECG_VF_FULL);
+    ecg_weigh(&rhythm->ventricular, (int16_t)(vf + vt - ECG_VT_NEUTRAL), ECG_VT_ENOUGH,
+              ECG_VT_FULL);
+    ecg_weigh(&rhythm->noise, (int16_t)(noise - ECG_NOISY_NEUTRAL), ECG_NOISY_ENOUGH,
+              ECG_NOISY_FULL);
+    ecg_smooth(&rhythm->noise_lately, noise, ECG_NOISE_MEMORY);
+    for (uint8_t i = 0; i < ECG_HOLD_COUNT; i++)
+        if (rhythm->hold[i])
+            rhythm->hold[i]--;
+    if (rhythm->ventricular.holds && rhythm->heart_rate > limits[ECG_LIMIT_VT_BPM])
+        rhythm->hold[ECG_HOLD_VT] = ECG_VT_HOLD_S;
 }
 
-static void count_down(uint8_t *seconds) {
-    if (*seconds)
-        --*seconds;
-}
-
-void ecg_rhythm_second(ecg_rhythm_t *rhythm, const uint8_t *scores) {
-    uint8_t ventricular = ecg_byte(scores[ECG_WINDOW_VT] + scores[ECG_WINDOW_VF]);
-    weigh(&rhythm->vf_evidence, &rhythm->vf, scores[ECG_WINDOW_VF], ECG_VF_NEUTRAL, ECG_VF_ENOUGH,
-          ECG_VF_FULL);
-    weigh(&rhythm->vt_evidence, &rhythm->sustained_vt, ventricular, ECG_VT_WINDOW_NEUTRAL,
-          ECG_VT_ENOUGH, ECG_VT_FULL);
-    weigh(&rhythm->noise_evidence, &rhythm->noisy, scores[ECG_WINDOW_NOISE], ECG_NOISY_NEUTRAL,
-          ECG_NOISY_ENOUGH, ECG_NOISY_FULL);
-    rhythm->noise_now = scores[ECG_WINDOW_NOISE];
-    count_down(&rhythm->vt_hold);
-    count_down(&rhythm->svt_hold);
-    count_down(&rhythm->tachy_hold);
-    count_down(&rhythm->brady_hold);
+void ecg_rhythm_forget(ecg_rhythm_t *rhythm) {
+    memset(rhythm->hold, 0, sizeof rhythm->hold);
+    memset(rhythm->rr, 0, sizeof rhythm->rr);
+    rhythm->v_beats = rhythm->svt_beats = rhythm->tachy_lead = 0;
 }

@@ -2,30 +2,41 @@
 #ifndef ECG_RHYTHM_H
 #define ECG_RHYTHM_H
 
-#include <stdbool.h>
-#include <stdint.h>
-
 #include "events.h"
+#include "fixed.h"
+
+#define ECG_RATE_INTERVALS 4 /* in the heart rate, which so spans five beats */
+#define ECG_RUN_SCORES 5
+
+/* Conditions that outlast their cause by some seconds, so that an alarm does not flicker. */
+enum ecg_hold {
+    ECG_HOLD_VT,
+    ECG_HOLD_TACHY,
+    ECG_HOLD_BRADY,
+    ECG_HOLD_SVT,
+    ECG_HOLD_COUNT
+};
 
 typedef struct {
-    uint8_t heart_rate; /* per minute */
-    bool vf, noisy, sustained_vt;
-    uint8_t vf_evidence, vt_evidence, noise_evidence;
-    uint8_t noise_now;                                 /* the last window's probability of noise */
-    uint8_t vt_hold, svt_hold, tachy_hold, brady_hold; /* seconds for which each still counts */
-    uint8_t v_run, svt_run, tachy_run, brady_run;      /* beats */
-    uint8_t v_doubt;    /* summed doubt that the run's beats are ventricular */
-    uint16_t v_samples; /* length of the ventricular run */
-    uint16_t rr;        /* the last interval, in samples */
-    uint16_t usual_rr;  /* a mean over about four beats, times 4 */
-    uint16_t slow_rr;   /* the usual interval before a fast run */
+    uint8_t heart_rate; /* per minute; 0 until an interval is known */
+    ecg_evidence_t vf, ventricular, noise;
+    uint8_t noise_lately;         /* the windows' probability of noise, over about a minute */
+    uint8_t hold[ECG_HOLD_COUNT]; /* seconds left */
+    uint8_t v_beats, svt_beats, tachy_intervals, brady_beats; /* in a row */
+    uint8_t tachy_lead;               /* samples by which the fast run is ahead of the limit */
+    uint8_t v_scores[ECG_RUN_SCORES]; /* probabilities of V, newest first */
+    uint16_t slow_rr;                 /* the usual interval outside fast runs */
+    uint16_t rr[ECG_RATE_INTERVALS];  /* samples, newest first */
 } ecg_rhythm_t;
 
-/* A beat came `rr` samples after the last (0 if unknown), with these class probabilities. */
-void ecg_rhythm_beat(ecg_rhythm_t *rhythm, const uint8_t *limits, uint8_t label,
-                     const uint8_t *scores, uint16_t rr);
+/* A beat came `rr` samples after the last (0 if unknown). `v_score` is its probability of V. */
+void ecg_rhythm_beat(ecg_rhythm_t *rhythm, const uint8_t *limits, uint8_t label, uint8_t v_score,
+                     uint16_t rr);
 
 /* A second has passed, and its window has these class probabilities. */
-void ecg_rhythm_second(ecg_rhythm_t *rhythm, const uint8_t *scores);
+void ecg_rhythm_second(ecg_rhythm_t *rhythm, const uint8_t *limits, const uint8_t *scores);
+
+/* Forget the beats so far: while a lead is off, and in an arrest. */
+void ecg_rhythm_forget(ecg_rhythm_t *rhythm);
 
 #endif

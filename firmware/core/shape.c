@@ -11,21 +11,21 @@
 
 /* Ages in this file count samples, not trace points, so that beats align to 4 ms. */
 static int16_t at(const ecg_trace_t *trace, uint8_t age) {
-    return (int16_t)((ecg_trace_at(trace, age >> 1) + ecg_trace_at(trace, (age + 1) >> 1)) >> 1);
-}
-
-static uint16_t slope(const ecg_trace_t *trace, uint8_t age) {
-    return ecg_abs((int16_t)(at(trace, age - 2) - at(trace, age + 2)));
+    return (
+        int16_t)((ecg_trace_at(trace, age >> 1) + ecg_trace_at(trace, (uint8_t)(age + 1) >> 1)) >>
+                 1);
 }
 
 /* The centre of mass of the squared slope: steadier than a peak when R and S are of one size. */
 static uint8_t middle_age(const ecg_trace_t *trace) {
-    uint32_t mass = 1, moment = 0;
-    for (uint8_t i = 0; i <= 2 * ECG_MIDDLE_REACH; i += 2) {
-        uint16_t size = slope(trace, ECG_QRS_AGE + ECG_MIDDLE_REACH - i);
-        moment += mass - 1;
-        mass += ((uint32_t)size * size) >> 4;
+    uint32_t mass = 0, moment = 0;
+    for (uint8_t age = ECG_QRS_AGE + ECG_MIDDLE_REACH; age >= ECG_QRS_AGE - ECG_MIDDLE_REACH;
+         age -= 2) {
+        uint16_t slope = ecg_abs((int16_t)(at(trace, age - 2) - at(trace, age + 2)));
+        moment += mass;
+        mass += ((uint32_t)slope * slope) >> 4;
     }
+    mass++;
     return (uint8_t)(ECG_QRS_AGE - ECG_MIDDLE_REACH + (2 * moment + mass / 2) / mass);
 }
 
@@ -44,24 +44,71 @@ static uint16_t cut(int16_t *wave, const ecg_trace_t *trace, uint8_t age, uint8_
     return (uint16_t)(area >> 3) + 1u;
 }
 
-static int8_t scaled(int16_t value, uint16_t gain) {
-    int32_t product = ((int32_t)value * gain + 512) >> 10;
-    return (int8_t)(product > 127 ? 127 : product < -127 ? -127 : product);
-}
-
+/* `gain` is in Q10. */
 static void scale(int8_t *out, const int16_t *wave, uint8_t points, uint16_t gain) {
-    for (uint8_t i = 0; i < points; i++)
-        out[i] = scaled(wave[i], gain);
+    while (points--) {
+        int32_t product = (int32_t)*wave++ * gain;
+        int16_t quarters = product > 0x1FC00    ? 508
+                           : product < -0x1FC00 ? -508
+                                                : (int16_t)(product >> 8);
+        *out++ = (int8_t)((quarters + 2) >> 2);
+    }
 }
 
-uint8_t ecg_shape_distance(const int8_t *a, const int8_t *b, uint8_t points) {
+static uint16_t sum_apart(const int8_t *a, const int8_t *b, uint8_t points) {
     uint16_t sum = 0;
-    for (uint8_t i = 0; i < points; i++)
-        sum += ecg_abs((int16_t)(a[i] - b[i]));
-    return ecg_byte((int16_t)(sum >> 2));
+    while (points--)
+        sum += ecg_abs((int16_t)(*a++ - *b++));
+    return sum;
 }
 
-static void measure_bands(ecg_shape_t *shape) {
+uint8_t ecg_shape_distance(const int8_t *a, const int8_t *b) {
+    return ecg_byte((int16_t)(sum_apart(a, b, ECG_QRS_POINTS) >> 2));
+}
+
+uint8_t ecg_likeness(const int8_t *a, const int8_t *b, uint8_t points) {
+    uint16_t together = 1;
+    for (uint8_t i = 0; i < points; i++)
+        together += ecg_abs((int16_t)(a[i] + b[i]));
+    return ecg_ratio(together, sum_apart(a, b, points) + 1u);
+}
+
+/* Cut out the three waves where the QRS best fits the dominant one. Returns the middle's age. */
+ECG_OWN_FRAME static uint8_t cut_waves(ecg_shape_t *shape, const ecg_trace_t *trace,
+                                       const ecg_shape_t *dominant) {
+    uint8_t *traits = shape->traits;
+    uint8_t centre = middle_age(trace), middle = centre;
+    uint16_t area = 1, gain = 0, best = UINT16_MAX;
+    int16_t wave[ECG_QRS_POINTS];
+    /* Try each shift; the last round cuts the best one again. */
+    for (int8_t shift = -ECG_ALIGN_REACH; shift <= ECG_ALIGN_REACH + 1; shift++) {
+        uint8_t age = shift > ECG_ALIGN_REACH ? middle : (uint8_t)(centre + shift);
+        area = cut(wave, trace, age + ECG_QRS_BEFORE, 2, ECG_QRS_POINTS);
+        gain = (uint16_t)(ECG_QRS_AREA * 128u) / area;
+        scale(shape->qrs, wave, ECG_QRS_POINTS, gain);
+        traits[ECG_TRAIT_DISTANCE] = ecg_shape_distance(shape->qrs, dominant->qrs);
+        /* A beat of another shape stays on its own middle, and so lines up with its like. */
+        uint8_t misfit = traits[ECG_TRAIT_DISTANCE];
+        uint16_t cost =
+            (misfit < ECG_ALIGN_DISTANCE ? misfit : ECG_ALIGN_DISTANCE) + ecg_abs(shift);
+        if (cost < best) {
+            best = cost;
+            middle = age;
+        }
+    }
+    traits[ECG_TRAIT_AREA] = (uint8_t)(ecg_log(area) >> 2);
+    uint16_t p_area = cut(wave, trace, middle + ECG_P_BEFORE, 4, ECG_P_POINTS);
+    traits[ECG_TRAIT_P_SIZE] =
+        ecg_centred((int16_t)((ecg_log(p_area) - ecg_log(area) + 3 * ECG_OCTAVE) >> 1));
+    scale(shape->p, wave, ECG_P_POINTS, gain > 16383 ? UINT16_MAX : gain * 4u);
+    int16_t rest = at(trace, middle + ECG_REST_BEFORE);
+    for (uint8_t i = 0; i < ECG_T_POINTS; i++)
+        wave[i] = (int16_t)(at(trace, (uint8_t)(middle - ECG_T_AFTER - 8 * i)) - rest);
+    scale(shape->t, wave, ECG_T_POINTS, gain);
+    return middle;
+}
+
+ECG_OWN_FRAME static void measure_bands(ecg_shape_t *shape) {
     ecg_wavelet_t levels[WAVELET_LEVELS];
     uint16_t sums[WAVELET_LEVELS + 1] = {0};
     memset(levels, 0, sizeof levels);
@@ -78,30 +125,32 @@ static void measure_bands(ecg_shape_t *shape) {
 }
 
 /* Returns the index of the R peak. */
-static uint8_t measure_outline(ecg_shape_t *shape) {
-    uint8_t peak = 0, height = 0, steepest = 0;
+static uint8_t measure_slopes(ecg_shape_t *shape, const int8_t *dominant) {
+    const int8_t *qrs = shape->qrs;
+    uint8_t peak = 0, steepest = 0;
+    uint16_t mass = 1, moment = 0, apart = 0;
     for (uint8_t i = 1; i < ECG_QRS_POINTS; i++) {
-        uint8_t size = (uint8_t)ecg_abs(shape->qrs[i]);
-        uint8_t change = (uint8_t)ecg_abs((int16_t)(shape->qrs[i] - shape->qrs[i - 1]));
-        if (size > height) {
-            height = size;
+        int16_t rise = (int16_t)(qrs[i] - qrs[i - 1]);
+        uint8_t slope = (uint8_t)ecg_abs(rise);
+        apart += ecg_abs((int16_t)(rise - dominant[i] + dominant[i - 1]));
+        mass += slope;
+        moment += slope * ecg_apart(2 * i, ECG_QRS_BEFORE + 1);
+        if (slope > steepest)
+            steepest = slope;
+        if (ecg_abs(qrs[i]) > ecg_abs(qrs[peak]))
             peak = i;
-        }
-        if (change > steepest)
-            steepest = change;
     }
-    shape->traits[ECG_TRAIT_WIDTH] = (uint8_t)(127 - height);
+    shape->traits[ECG_TRAIT_SLOPE_DISTANCE] = ecg_byte((int16_t)(apart >> 1));
+    shape->traits[ECG_TRAIT_DURATION] = ecg_centred((int16_t)(ecg_log(moment) - ecg_log(mass * 8)));
     shape->traits[ECG_TRAIT_SHARPNESS] = steepest;
     return peak;
 }
 
+/* Curvature in the 96 ms on each side of the QRS, over that within it. */
 static uint8_t clutter(const ecg_trace_t *trace, uint8_t middle) {
     uint16_t sums[2] = {0, 0};
-    for (uint8_t i = 0; i < 44; i++) { /* 176 ms each way */
-        uint8_t age = (uint8_t)((middle >> 1) - 21 + i);
-        int16_t bend = (int16_t)(2 * ecg_trace_at(trace, age) - ecg_trace_at(trace, age - 2) -
-                                 ecg_trace_at(trace, age + 2));
-        uint16_t size = ecg_abs(bend);
+    for (uint8_t i = 0; i < 44; i++) {
+        uint16_t size = ecg_trace_bend(trace, (uint8_t)((middle >> 1) - 23 + i), 2);
         sums[i >= 12 && i < 32] += size > 2500 ? 2500 : size;
     }
     return ecg_ratio(sums[0], sums[1]);
@@ -111,37 +160,18 @@ void ecg_shape_measure(ecg_beat_t *beat, const ecg_trace_t *trace, const ecg_sha
                        uint16_t strength, uint16_t now) {
     ecg_shape_t *shape = &beat->shape;
     uint8_t *traits = shape->traits;
-    uint8_t centre = middle_age(trace), middle = centre;
-    uint16_t area = 1, gain = 0;
-    int16_t wave[ECG_QRS_POINTS];
-    /* Try each shift; the last round cuts the best one again. */
-    uint16_t best = UINT16_MAX;
-    for (int8_t shift = -ECG_ALIGN_REACH; shift <= ECG_ALIGN_REACH + 1; shift++) {
-        uint8_t age = shift > ECG_ALIGN_REACH ? middle : (uint8_t)(centre + shift);
-        area = cut(wave, trace, age + ECG_QRS_BEFORE, 2, ECG_QRS_POINTS);
-        gain = (uint16_t)(ECG_QRS_AREA * 128u) / area;
-        scale(shape->qrs, wave, ECG_QRS_POINTS, gain);
-        traits[ECG_TRAIT_DISTANCE] = ecg_shape_distance(shape->qrs, dominant->qrs, ECG_QRS_POINTS);
-        uint16_t cost = traits[ECG_TRAIT_DISTANCE] + ecg_abs(shift);
-        if (cost < best) {
-            best = cost;
-            middle = age;
-        }
-    }
-    uint8_t peak = measure_outline(shape);
-    traits[ECG_TRAIT_P_SIZE] =
-        ecg_ratio(8 * cut(wave, trace, middle + ECG_P_BEFORE, 4, ECG_P_POINTS), area);
-    scale(shape->p, wave, ECG_P_POINTS, gain > 16383 ? UINT16_MAX : gain * 4u);
-    traits[ECG_TRAIT_P_DISTANCE] = ecg_shape_distance(shape->p, dominant->p, ECG_P_POINTS);
-    int16_t rest = at(trace, middle + ECG_REST_BEFORE);
-    int8_t t_wave = scaled((int16_t)(at(trace, middle - ECG_T_AFTER) - rest), gain);
-    traits[ECG_TRAIT_T_WAVE] = ecg_centred(shape->qrs[peak] < 0 ? -t_wave : t_wave);
-    traits[ECG_TRAIT_CLUTTER] = clutter(trace, middle);
-    traits[ECG_TRAIT_AREA] = (uint8_t)(ecg_log(area) >> 2);
-    traits[ECG_TRAIT_STRENGTH] = (uint8_t)(ecg_log(strength) >> 2);
+    uint8_t middle = cut_waves(shape, trace, dominant);
     measure_bands(shape);
+    traits[ECG_TRAIT_CLUTTER] = clutter(trace, middle);
+    traits[ECG_TRAIT_STRENGTH] = (uint8_t)(ecg_log(strength) >> 2);
+    traits[ECG_TRAIT_T_DISTANCE] =
+        ecg_byte((int16_t)(sum_apart(shape->t, dominant->t, ECG_T_POINTS) >> 1));
+    traits[ECG_TRAIT_SIZE_DISTANCE] =
+        ecg_byte(4 * (ecg_apart(traits[ECG_TRAIT_AREA], dominant->traits[ECG_TRAIT_AREA]) +
+                      ecg_apart(traits[ECG_TRAIT_STRENGTH], dominant->traits[ECG_TRAIT_STRENGTH])));
+    beat->peak = (int8_t)(2 * measure_slopes(shape, dominant->qrs) - ECG_QRS_BEFORE);
     beat->time = (uint16_t)(now - middle - ECG_TRACE_DELAY);
     beat->strength = strength;
-    beat->st_level = (int16_t)(at(trace, middle - ECG_ST_AFTER) - rest);
-    beat->peak = (int8_t)(2 * peak - ECG_QRS_BEFORE);
+    beat->st_level =
+        (int16_t)(at(trace, middle - ECG_ST_AFTER) - at(trace, middle + ECG_REST_BEFORE));
 }

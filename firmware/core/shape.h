@@ -6,27 +6,33 @@
 
 #define ECG_QRS_POINTS 24 /* 8 ms apart, around the middle of the QRS */
 #define ECG_P_POINTS 11   /* 16 ms apart, before it */
+#define ECG_T_POINTS 6    /* 32 ms apart, after it */
 
 enum ecg_trait {
-    ECG_TRAIT_DISTANCE,   /* from the dominant QRS */
-    ECG_TRAIT_P_DISTANCE, /* from the dominant P wave */
-    ECG_TRAIT_WIDTH,      /* area over height */
-    ECG_TRAIT_SHARPNESS,  /* steepest slope over area */
-    ECG_TRAIT_D2,         /* wavelet detail, 16-31 Hz, over area */
-    ECG_TRAIT_D3,         /* 8-16 Hz */
-    ECG_TRAIT_A3,         /* below 8 Hz */
-    ECG_TRAIT_T_WAVE,     /* level 200 ms after the QRS, signed as the R peak */
-    ECG_TRAIT_CLUTTER,    /* curvature around the QRS over that within */
+    /* distances from the dominant beat */
+    ECG_TRAIT_T_DISTANCE,
+    ECG_TRAIT_SLOPE_DISTANCE,
+    ECG_TRAIT_SIZE_DISTANCE,
+    ECG_TRAIT_DISTANCE, /* of the QRS */
+    /* the beat's own */
+    ECG_TRAIT_DURATION,  /* how far the slopes lie from the middle; logarithmic */
+    ECG_TRAIT_SHARPNESS, /* steepest slope over area */
+    ECG_TRAIT_D2,        /* wavelet detail, 16-31 Hz, over area */
+    ECG_TRAIT_D3,        /* 8-16 Hz */
+    ECG_TRAIT_A3,        /* below 8 Hz */
+    ECG_TRAIT_CLUTTER,   /* curvature around the QRS over that within */
     ECG_TRAIT_P_SIZE,
-    ECG_TRAIT_AREA,     /* logarithmic, 16 for a doubling; means something only by comparison */
-    ECG_TRAIT_STRENGTH, /* the envelope's peak; the same */
+    /* sizes, 16 for a doubling; they depend on gain, so only their changes are features */
+    ECG_TRAIT_AREA,
+    ECG_TRAIT_STRENGTH, /* the envelope's peak */
     ECG_TRAIT_COUNT
 };
 
 typedef struct {
     uint8_t traits[ECG_TRAIT_COUNT];
     int8_t qrs[ECG_QRS_POINTS]; /* less its trend, and scaled to a fixed area */
-    int8_t p[ECG_P_POINTS];     /* less its trend, on a multiple of that scale */
+    int8_t p[ECG_P_POINTS];     /* less its trend, on four times that scale */
+    int8_t t[ECG_T_POINTS];     /* above the PR segment, on the QRS's scale */
 } ecg_shape_t;
 
 typedef struct {
@@ -41,7 +47,10 @@ typedef struct {
 void ecg_shape_measure(ecg_beat_t *beat, const ecg_trace_t *trace, const ecg_shape_t *dominant,
                        uint16_t strength, uint16_t now);
 
-/* 0 for equal waves; about 100 for unrelated QRS complexes. */
-uint8_t ecg_shape_distance(const int8_t *a, const int8_t *b, uint8_t points);
+/* Between two QRS complexes: 0 if equal, about 100 if unrelated. */
+uint8_t ecg_shape_distance(const int8_t *a, const int8_t *b);
+
+/* How alike two waves are: 0 opposite, 128 unrelated, 255 equal. */
+uint8_t ecg_likeness(const int8_t *a, const int8_t *b, uint8_t points);
 
 #endif

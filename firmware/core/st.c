@@ -5,20 +5,20 @@
 
 void ecg_st_push(ecg_st_t *st, int16_t level) {
     ecg_count_up(&st->beats);
-    st->level += ecg_step((int16_t)(level - st->level),
-                          st->beats < ECG_ST_SETTLING_BEATS ? UINT8_MAX : ECG_ST_STEP);
+    bool settling = st->beats < ECG_ST_SETTLING_BEATS;
+    st->level += ecg_step((int16_t)(level - st->level), settling ? UINT8_MAX : ECG_ST_STEP);
     int16_t error = (int16_t)(st->level - st->baseline);
-    if (st->beats < ECG_ST_SETTLING_BEATS) {
+    if (settling) {
         st->baseline = st->level;
-    } else if (st->beats < ECG_ST_LEARNING_BEATS) {
-        st->baseline += ecg_step(error, 2);
+    } else if (st->beats < ECG_ST_LEARNING_BEATS &&
+               ecg_abs(st->level) + ECG_ST_NEAR < ecg_abs(st->baseline)) {
+        /* Monitoring began during an episode, and this is the recovery. */
+        st->baseline += ecg_step(error, ECG_ST_STEP);
     } else if (st->pause) {
         st->pause--;
     } else {
-        /* A return towards the isoelectric line is recovery, not ischemia: follow it quickly. */
         st->baseline += ecg_step(error, 1);
-        st->pause =
-            ecg_abs(st->level) < ecg_abs(st->baseline) ? ECG_ST_RECOVERY_PAUSE : ECG_ST_DRIFT_PAUSE;
+        st->pause = ecg_abs(error) < ECG_ST_NEAR ? ECG_ST_DRIFT_PAUSE : ECG_ST_EPISODE_PAUSE;
     }
 }
 

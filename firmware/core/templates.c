@@ -13,8 +13,9 @@ static void blend(ecg_template_t *known, const ecg_shape_t *shape) {
     uint8_t limit = known->weight < ECG_TEMPLATE_YOUNG ? 16 : 1;
     blend_wave(mean->qrs, shape->qrs, ECG_QRS_POINTS, limit);
     blend_wave(mean->p, shape->p, ECG_P_POINTS, limit);
+    blend_wave(mean->t, shape->t, ECG_T_POINTS, limit);
     for (uint8_t i = 0; i < ECG_TRAIT_COUNT; i++)
-        mean->traits[i] += (uint8_t)ecg_step((int16_t)(shape->traits[i] - mean->traits[i]), limit);
+        ecg_track(&mean->traits[i], shape->traits[i], limit);
 }
 
 static void reweigh(ecg_template_t *known, int8_t change) {
@@ -29,8 +30,8 @@ static void swap(ecg_templates_t *templates) {
         a[i] = b[i];
         b[i] = kept;
     }
-    templates->dominant.shape.traits[ECG_TRAIT_DISTANCE] = ECG_USUAL_DISTANCE;
-    templates->dominant.shape.traits[ECG_TRAIT_P_DISTANCE] = ECG_USUAL_DISTANCE;
+    for (uint8_t i = 0; i < ECG_TRAIT_DURATION; i++)
+        templates->dominant.shape.traits[i] = ECG_USUAL_DISTANCE;
 }
 
 bool ecg_templates_match(const ecg_templates_t *templates, const ecg_shape_t *shape) {
@@ -38,7 +39,8 @@ bool ecg_templates_match(const ecg_templates_t *templates, const ecg_shape_t *sh
     return shape->traits[ECG_TRAIT_DISTANCE] < ECG_MATCH_DISTANCE + (usual >> 1);
 }
 
-void ecg_templates_learn(ecg_templates_t *templates, const ecg_shape_t *shape, bool early) {
+void ecg_templates_learn(ecg_templates_t *templates, const ecg_shape_t *shape, bool early,
+                         bool fast) {
     ecg_template_t *dominant = &templates->dominant, *rival = &templates->rival;
     if (ecg_templates_match(templates, shape)) {
         blend(dominant, shape);
@@ -46,15 +48,20 @@ void ecg_templates_learn(ecg_templates_t *templates, const ecg_shape_t *shape, b
         reweigh(rival, -1);
         return;
     }
-    if (ecg_shape_distance(shape->qrs, rival->shape.qrs, ECG_QRS_POINTS) < ECG_RIVAL_DISTANCE) {
-        /* Conducted beats are sharper than ventricular ones, so a sharper rival wins sooner. */
-        bool sharper = rival->shape.traits[ECG_TRAIT_SHARPNESS] >
-                       dominant->shape.traits[ECG_TRAIT_SHARPNESS] + ECG_SHARPER_BY;
+    if (ecg_shape_distance(shape->qrs, rival->shape.qrs) < ECG_RIVAL_DISTANCE) {
+        /* Conducted beats are narrower than ventricular ones. So a narrower rival wins sooner, and
+         * a wider one never at the rate of a tachycardia. */
         blend(rival, shape);
-        if (sharper || !early || rival->weight < ECG_TEMPLATE_YOUNG) {
-            reweigh(rival, sharper ? 4 : 2);
-            if (sharper || !early)
-                reweigh(dominant, sharper ? -3 : -1);
+        int16_t wider = (int16_t)(rival->shape.traits[ECG_TRAIT_DURATION] -
+                                  dominant->shape.traits[ECG_TRAIT_DURATION]);
+        if (wider < -ECG_NARROWER_BY) {
+            reweigh(rival, 4);
+            reweigh(dominant, -3);
+        } else if (!early && !(fast && wider > ECG_WIDER_BY)) {
+            reweigh(rival, 2);
+            reweigh(dominant, -1);
+        } else if (rival->weight < ECG_TEMPLATE_YOUNG) {
+            reweigh(rival, 2);
         }
     } else if (rival->weight > 1) {
         reweigh(rival, -1);

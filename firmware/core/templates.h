@@ -13,8 +13,9 @@ typedef struct {
     ecg_template_t dominant, rival;
 } ecg_templates_t;
 
-/* Learn from a beat. An `early` one cannot help the rival to take over. */
-void ecg_templates_learn(ecg_templates_t *templates, const ecg_shape_t *shape, bool early);
+/* Learn from a beat. `early` is against the recent rhythm, and `fast` is over 100 a minute. */
+void ecg_templates_learn(ecg_templates_t *templates, const ecg_shape_t *shape, bool early,
+                         bool fast);
 
 /* Whether a beat has the dominant shape, allowing for how much such beats vary. */
 bool ecg_templates_match(const ecg_templates_t *templates, const ecg_shape_t *shape);

@@ -1,102 +1,156 @@
+/* Every threshold of the algorithm. The Python reference reads this file.
+ *
+ * Units: "samples" are 4 ms and "points" 8 ms; "counts" are 5 uV and "trace units" 2 uV. "Log"
+ * values and RR "codes" gain 64 for a doubling. Scores are probabilities of 255. Weights are
+ * sixteenths. Evidence gains a quarter of a score's excess over NEUTRAL at each step. */
 #ifndef ECG_TUNING_H
 #define ECG_TUNING_H
-#define ECG_INPUT_LIMIT 14000
-#define ECG_INPUT_RANGE 3200
-#define ECG_RAIL_JITTER 3
-#define ECG_RAIL_SAMPLES 125
-#define ECG_RAIL_COUNTS 280
-#define ECG_GAP_SAMPLES 25
-#define ECG_LEAD_OFF_WEIGHT 400
+
+/* input */
+#define ECG_INPUT_LIMIT 14000 /* counts; keeps differences within 16 bits */
+#define ECG_INPUT_RANGE 3200  /* counts each way, before the offset gives way */
+#define ECG_RAIL_COUNTS 280   /* just inside the AD8232's +-1.5 mV */
+#define ECG_RAIL_JITTER 3     /* counts of ADC noise on a rail */
+#define ECG_RAIL_SAMPLES 125  /* longer than any clipped wave */
+#define ECG_GAP_SAMPLES 25    /* missing in a row: enough to hide a beat */
+#define ECG_WARM_UP_POINTS 250
+
+/* peaks */
 #define ECG_CURVE_POINTS 4
 #define ECG_ENVELOPE_POINTS 11
-#define ECG_PEAK_HOLD 24
-#define ECG_QRS_AGE 68
+#define ECG_PEAK_HOLD 24 /* points; allows 300 beats a minute */
+#define ECG_PEAK_DELAY 7 /* points, so that the T wave is on the trace when a beat is measured */
+#define ECG_DETECTION_DELAY 100 /* samples from a beat to its detection, at most */
+
+/* shape: samples, from the middle of the QRS unless said otherwise */
+#define ECG_QRS_AGE 82 /* from the newest sample to where the middle is expected */
 #define ECG_MIDDLE_REACH 16
 #define ECG_ALIGN_REACH 2
 #define ECG_QRS_BEFORE 22
-#define ECG_QRS_AREA 400
 #define ECG_P_BEFORE 58
-#define ECG_REST_BEFORE 18
-#define ECG_T_AFTER 46
-#define ECG_ST_AFTER 28
-#define ECG_TEMPLATE_YOUNG 10
+#define ECG_REST_BEFORE 18 /* the PR segment */
+#define ECG_T_AFTER 22
+#define ECG_ST_AFTER 30  /* about 70 ms past the J point */
+#define ECG_QRS_AREA 400 /* sum of a scaled QRS's sizes */
+
+/* templates */
+#define ECG_ALIGN_DISTANCE 45
+#define ECG_MATCH_DISTANCE 44
+#define ECG_RIVAL_DISTANCE 50
+#define ECG_USUAL_DISTANCE 15 /* assumed of a template that has just taken over */
+#define ECG_TEMPLATE_YOUNG 10 /* weights; a beat adds 2 */
 #define ECG_TEMPLATE_TRUSTED 24
-#define ECG_TEMPLATE_FULL 100
-#define ECG_USUAL_DISTANCE 15
-#define ECG_MATCH_DISTANCE 32
-#define ECG_RIVAL_DISTANCE 40
-#define ECG_SHARPER_BY 4
-#define ECG_THRESHOLD_DROP 90
-#define ECG_NOISE_HEADROOM 64
-#define ECG_NOISE_WEIGHT 8
-#define ECG_FIRST_INTERVAL 200
-#define ECG_LONGEST_INTERVAL 500
-#define ECG_WEAKEST_BEAT 20
+#define ECG_TEMPLATE_FULL 60
+#define ECG_NARROWER_BY 10 /* log duration */
+#define ECG_WIDER_BY 20
+#define ECG_FAST_CODE 105 /* 100 a minute */
+
+/* detector: log strength, unless said otherwise */
+#define ECG_WEAKEST_BEAT 20 /* envelope units: a QRS of about 30 uV */
 #define ECG_CONSIDER_DROP 210
-#define ECG_REFRACTORY 45
-#define ECG_LIKENESS_DISTANCE 50
+#define ECG_THRESHOLD_DROP 102
+#define ECG_NOISE_HEADROOM 80
+#define ECG_NOISE_WEIGHT 8
+#define ECG_LIKENESS_DISTANCE 50 /* a known shape earns a bonus within this */
 #define ECG_LIKENESS_WEIGHT 24
+#define ECG_RIVAL_KNOWN 3    /* template weight */
+#define ECG_RIVAL_HANDICAP 5 /* distance */
 #define ECG_CLUTTER_FREE 100
 #define ECG_CLUTTER_WEIGHT 16
-#define ECG_EARLY_FREE 20
+#define ECG_EARLY_FREE 20 /* log interval */
 #define ECG_EARLY_WEIGHT 12
-#define ECG_T_WAVE_GAP 70
-#define ECG_T_WAVE_FREE 20
-#define ECG_T_WAVE_WEIGHT 12
-#define ECG_LEVEL_RISE 8
-#define ECG_LEVEL_FALL 12
+#define ECG_REFRACTORY 45 /* samples */
+#define ECG_T_WAVE_GAP 58 /* samples, plus an eighth of the interval */
+#define ECG_T_WAVE_FREE 4
+#define ECG_T_WAVE_WEIGHT 18
+#define ECG_LEVEL_STEP 12
+#define ECG_NOISE_RISE 4
+#define ECG_NOISE_FALL 2
+#define ECG_SPARE_MARGIN 48
+#define ECG_SPARE_CLEARANCE 82  /* samples before the next beat */
+#define ECG_SPARE_GAP 24        /* sixteenths of the interval */
+#define ECG_FADE_GAP 250        /* samples beyond the interval */
+#define ECG_FADE_STEP 64        /* a second */
+#define ECG_FADE_DEPTH 48       /* below the dominant beat */
+#define ECG_LATE_FADE_DEPTH 110 /* the same, after ECG_LONGEST_GAP */
+
+/* intervals: samples */
+#define ECG_FIRST_INTERVAL 200
 #define ECG_INTERVAL_STEP 10
-#define ECG_NOISE_RISE 16
-#define ECG_NOISE_FALL 8
-#define ECG_SPARE_MARGIN 64
-#define ECG_SPARE_CLEARANCE 70
-#define ECG_SPARE_GAP 24
-#define ECG_FADE_GAP 250
-#define ECG_FADE_DEPTH 48
-#define ECG_FADE_STEP 64
-#define ECG_RR_CODE_ZERO 357
+#define ECG_LONGEST_INTERVAL 500
+#define ECG_LONGEST_RR                                                                             \
+    750 /* longer pauses count as this, and a beat waits no longer for the next */
+#define ECG_LONGEST_GAP 5000
+
+/* beat timing: codes */
+#define ECG_RR_CODE_ZERO 357 /* log of 48 samples */
 #define ECG_EARLY_CODES 12
+#define ECG_RUN_CODES 20     /* this far below the sinus interval, a beat is part of a run */
+#define ECG_RUN_S_CODES 24   /* and this far, an S beat */
+#define ECG_RUN_FAST_CODE 95 /* 112 a minute */
+#define ECG_RUN_JITTER 4
+#define ECG_RUN_PAUSE 64 /* beats for each step of the sinus interval in a run; divides 256 */
 #define ECG_MEAN_RR_SHIFT 6
-#define ECG_FIRST_P_LIKENESS 160
+#define ECG_FIRST_P_LIKENESS 160 /* between what AF and sinus rhythm give */
+#define ECG_ARTEFACT_SCORE 170
+
+/* atrial fibrillation */
+#define ECG_AF_FEWEST 8 /* intervals */
 #define ECG_AF_CLOSE_CODES 3
-#define ECG_AF_FEWEST 8
-#define ECG_AF_NEUTRAL 128
-#define ECG_AF_FULL 100
+#define ECG_AF_NEUTRAL 143
 #define ECG_AF_ENOUGH 50
+#define ECG_AF_FULL 200
+#define ECG_AF_NO_S 120       /* evidence from which no beat is called S */
+#define ECG_AF_ONSET_AGE 3000 /* samples by which recognition trails the start */
+#define ECG_AF_END_AGE 4000   /* and the end */
+
+/* ST level */
+#define ECG_ST_SHORTEST_RR 120 /* samples; at faster rates the T wave is in the way */
 #define ECG_ST_SETTLING_BEATS 16
-#define ECG_ST_LEARNING_BEATS 50
-#define ECG_ST_STEP 3
-#define ECG_ST_RECOVERY_PAUSE 2
-#define ECG_ST_DRIFT_PAUSE 16
-#define ECG_ST_RELEASE 10
-#define ECG_VT_BEAT_SCORE 100
-#define ECG_VT_RATE_SLACK 15
-#define ECG_VT_NEUTRAL 128
-#define ECG_VT_RUN_ENOUGH 60
-#define ECG_VT_NOISE_LIMIT 100
+#define ECG_ST_LEARNING_BEATS 150
+#define ECG_ST_STEP 6           /* trace units a beat */
+#define ECG_ST_NEAR 18          /* trace units */
+#define ECG_ST_DRIFT_PAUSE 6    /* beats for each step of the baseline */
+#define ECG_ST_EPISODE_PAUSE 12 /* the same, when the level is not near it */
+#define ECG_ST_RELEASE 8        /* sixteenths of the limit at which an episode ends */
+
+/* ventricular rhythms */
+#define ECG_VT_BEAT_SCORE 45   /* the least for a beat of a run */
+#define ECG_VT_RUN_SCORE 930   /* the least for five of them together */
+#define ECG_VT_WINDOW_WEIGHT 4 /* quarters */
+#define ECG_VT_NOISE_WEIGHT 12
+#define ECG_VT_NEUTRAL 160
+#define ECG_VT_ENOUGH 100
+#define ECG_VT_FULL 100
 #define ECG_VT_HOLD_S 5
-#define ECG_TACHY_LAPSE 3
-#define ECG_RATE_HOLD_S 8
-#define ECG_SVT_BEATS 8
+#define ECG_VF_VT_WEIGHT 6
+#define ECG_VF_NOISE_WEIGHT 6
+#define ECG_VF_LATELY_WEIGHT 3
+#define ECG_VF_NEUTRAL 140
+#define ECG_VF_ENOUGH 40
+#define ECG_VF_FULL 55
+#define ECG_VF_HEAD_START_S 2 /* of VF that must have passed when it is recognised */
+#define ECG_VF_ONSET_AGE 1000 /* samples by which recognition trails the start */
+#define ECG_VF_END_AGE 750    /* and the end */
+
+/* rates */
+#define ECG_TACHY_LEAD 100 /* samples that a fast run may bank against slower beats */
+#define ECG_RATE_HOLD_S 10
+#define ECG_SVT_BEATS 4  /* regular intervals after the first */
+#define ECG_SVT_JITTER 5 /* samples, plus an eighth of the interval */
 #define ECG_SVT_HOLD_S 3
-#define ECG_VF_NEUTRAL 110
-#define ECG_VF_ENOUGH 30
-#define ECG_VF_FULL 60
-#define ECG_VT_WINDOW_NEUTRAL 160
-#define ECG_VT_ENOUGH 60
-#define ECG_VT_FULL 80
+
+/* silence and noise */
+#define ECG_RECOVERY_BEATS 2     /* that end an asystole */
+#define ECG_SETTLING_SILENCE 400 /* samples: past the last T wave by a second */
+#define ECG_SETTLING_SLIDE 150   /* trace units a second */
+#define ECG_SETTLING_S 8         /* added to the wait for asystole */
+#define ECG_LEAD_OFF_WEIGHT 400  /* a missing sample weighs 2, so 0.8 s */
 #define ECG_NOISY_NEUTRAL 128
 #define ECG_NOISY_ENOUGH 30
 #define ECG_NOISY_FULL 60
-#define ECG_ARTEFACT_SCORE 140
-#define ECG_WARM_UP_POINTS 250
-#define ECG_VF_HEAD_START_S 1
-#define ECG_DETECTION_DELAY 85
+#define ECG_NOISE_MEMORY 5 /* as a shift: 32 s */
 #define ECG_POOR_SIGNAL_S 10
-#define ECG_VF_ONSET_AGE 750
-#define ECG_VF_END_AGE 750
-#define ECG_AF_ONSET_AGE 3000
-#define ECG_AF_END_AGE 3000
-#define ECG_LONGEST_SILENCE 60000
-#define ECG_LONGEST_WAIT 750
+#define ECG_STALE_S 8 /* without a dominant beat, after which AF and the ST level are unknown */
+
 #endif

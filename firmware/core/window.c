@@ -1,12 +1,12 @@
 #include "window.h"
 
+#include <string.h>
+
 #include "fixed.h"
-#include "tuning.h"
 
 #define SLOW_LEVEL 1   /* the level, from 0, whose approximation is the slow wave */
-#define SHORT_LAGS 16  /* slow points: periods to 0.5 s are flutter or tachycardia */
-#define LONGEST_LAG 45 /* 1.4 s */
-#define LAG_POINTS (ECG_SLOW_POINTS - LONGEST_LAG)
+#define LONGEST_LAG 18 /* slow points: 0.58 s, the period at 104 a minute */
+#define LAG_POINTS 80
 
 static void push_slow(ecg_window_t *window, int16_t value) {
     int16_t wave = (int16_t)(value - window->baseline); /* a high-pass at about 1.4 Hz */
@@ -87,6 +87,7 @@ static void describe_seconds(const ecg_window_t *window, uint8_t beat_strength, 
     int16_t steepest = total(window, ECG_SECOND_STEEPEST);
     for (uint8_t level = 0; level < ECG_WINDOW_LEVELS; level++)
         features[ECG_WF_D1 + level] = ecg_centred((total(window, level) - mean_slope) >> 1);
+    features[ECG_WF_D2_TO_D4] = ecg_difference(features[ECG_WF_D2], features[ECG_WF_D4]);
     features[ECG_WF_CREST] = ecg_centred(steepest - mean_slope);
     features[ECG_WF_CALM] = (uint8_t)(total(window, ECG_SECOND_CALM) >> 1);
     features[ECG_WF_CALM_MOST] = ranked(window, ECG_SECOND_CALM, 3);
@@ -100,74 +101,51 @@ static void describe_seconds(const ecg_window_t *window, uint8_t beat_strength, 
 
 static void describe_slow_wave(ecg_window_t *window, uint8_t *features) {
     int8_t *slow = window->slow;
-    uint16_t area = 0, rises = 0, travel = 0;
-    uint8_t height = 0, duty = 0, crossings = 0;
-    for (uint8_t i = 0; i < ECG_SLOW_POINTS; i++) {
-        uint8_t size = (uint8_t)ecg_abs(slow[i]);
-        area += size;
-        if (size > height)
-            height = size;
-    }
+    uint16_t area = 0, travel = 0;
+    uint8_t height = 0, crossings = 0;
     for (uint8_t i = 1; i < ECG_SLOW_POINTS; i++) {
+        uint8_t size = (uint8_t)ecg_abs(slow[i - 1]);
+        area += size;
+        height |= size;
         travel += ecg_abs((int16_t)(slow[i] - slow[i - 1]));
-        if (slow[i] > slow[i - 1])
-            rises++;
-        else if (slow[i] < slow[i - 1])
-            rises--;
-        if (ecg_abs(slow[i]) > area >> 8)
-            duty++;
         if ((slow[i] ^ slow[i - 1]) < 0)
             crossings++;
     }
-    features[ECG_WF_DUTY] = duty;
-    features[ECG_WF_FILL] = ecg_ratio(area, height * 32u);
     features[ECG_WF_CROSSINGS] = crossings;
     features[ECG_WF_FREQUENCY] = ecg_ratio(travel, area);
-    features[ECG_WF_SKEW] = (uint8_t)ecg_abs((int16_t)rises);
     if (height < 64 && window->slow_shift) { /* the signal has shrunk: use the bits again */
         window->slow_shift--;
-        for (uint8_t i = 0; i < ECG_SLOW_POINTS; i++)
+        for (uint8_t i = 0; i + 1 < ECG_SLOW_POINTS; i++) /* the oldest is about to fall out */
             slow[i] = (int8_t)(slow[i] * 2);
     }
 }
 
 /* Compares the slow wave with itself at each lag. A sine half a period apart cancels ("leak"). */
 static void describe_periods(const int8_t *slow, uint8_t *features) {
-    uint8_t most_opposed = UINT8_MAX, most_alike[2] = {0, 0}, period = 0;
+    uint8_t least = UINT8_MAX, most = 0, period = 0;
     for (uint8_t lag = 2; lag <= LONGEST_LAG; lag++) {
-        uint16_t together = 1, apart = 1;
-        for (uint8_t i = 0; i < LAG_POINTS; i++) {
-            together += ecg_abs((int16_t)(slow[i] + slow[i + lag]));
-            apart += ecg_abs((int16_t)(slow[i] - slow[i + lag]));
-        }
-        uint8_t likeness = ecg_ratio(together, apart);
-        bool is_long = lag > SHORT_LAGS;
-        if (!is_long && likeness < most_opposed)
-            most_opposed = likeness;
-        if (lag > 2 && likeness > most_alike[is_long]) {
-            most_alike[is_long] = likeness;
-            if (!is_long)
-                period = lag;
+        uint8_t likeness = ecg_likeness(slow, slow + lag, LAG_POINTS);
+        if (likeness < least)
+            least = likeness;
+        if (lag > 2 && likeness > most) {
+            most = likeness;
+            period = lag;
         }
     }
-    features[ECG_WF_LEAK] = most_opposed;
-    features[ECG_WF_PERIODICITY] = most_alike[0];
+    features[ECG_WF_LEAK] = least;
+    features[ECG_WF_PERIODICITY] = most;
     features[ECG_WF_PERIOD] = period;
-    features[ECG_WF_LONG_PERIODICITY] = ecg_centred((int16_t)(most_alike[1] - most_alike[0]));
 }
 
-void ecg_window_second(ecg_window_t *window, const ecg_trace_t *trace, const ecg_recent_t *recent,
+void ecg_window_second(ecg_window_t *window, const ecg_trace_t *trace, const ecg_beats_t *beats,
                        uint8_t beat_strength, uint8_t *features) {
     close_second(window, trace);
     describe_seconds(window, beat_strength, features);
     describe_periods(window->slow, features);
     describe_slow_wave(window, features);
-    features[ECG_WF_RR] = ecg_ranked(recent->rr, ECG_RECENT_BEATS, ECG_RECENT_BEATS / 2);
-    features[ECG_WF_RR_TO_MEAN] =
-        ecg_centred((int16_t)(features[ECG_WF_RR] - ecg_rr_code(recent->mean_rr >> 5)));
-    features[ECG_WF_RR_JITTER] = recent->jitter;
-    features[ECG_WF_DISTANCE] = recent->distance;
-    features[ECG_WF_TO_PREVIOUS] = recent->to_previous;
-    features[ECG_WF_CLUTTER] = recent->clutter;
-    features[ECG_WF_SHARPNESS] = recent->sharpness;
+    ecg_smooth(&window->recent_leak, features[ECG_WF_LEAK], 2);
+    features[ECG_WF_RECENT_LEAK] = window->recent_leak;
+    features[ECG_WF_RR] = beats->median_rr;
+    features[ECG_WF_RR_TO_SINUS] = ecg_difference(beats->median_rr, beats->sinus_rr);
+    memcpy(features + ECG_WF_RR_JITTER, beats->recent, ECG_RECENT_P_COHERENCE);
 }

@@ -19,7 +19,9 @@ enum ecg_second_measure {
 };
 
 typedef struct {
-    int16_t baseline;       /* of the second approximation */
+
+    int16_t baseline; /* of the second approximation */
+    uint8_t recent_leak;
     uint8_t slow_shift;     /* `slow` is in units of 2^slow_shift trace units */
     uint8_t least_distance; /* in this second; kept inverted, so that 0 means no beat */
     uint16_t band_sums[ECG_WINDOW_LEVELS];
@@ -33,8 +35,8 @@ void ecg_window_push(ecg_window_t *window, int16_t point);
 
 void ecg_window_note_beat(ecg_window_t *window, uint8_t distance);
 
-/* Call once a second. Fills the features up to ECG_WF_SINCE_MATCH. */
-void ecg_window_second(ecg_window_t *window, const ecg_trace_t *trace, const ecg_recent_t *recent,
+/* Call once a second. `beat_strength` is the dominant beat's trait. */
+void ecg_window_second(ecg_window_t *window, const ecg_trace_t *trace, const ecg_beats_t *beats,
                        uint8_t beat_strength, uint8_t *features);
 
 #endif

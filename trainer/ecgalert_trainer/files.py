@@ -52,3 +52,13 @@ def write_atomically(path: Path, content: str | bytes) -> None:
     """Write all of `content`, text as UTF-8, or leave `path` as it was."""
     with replacing(path) as scratch:
         scratch.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def check_writable(path: Path) -> None:
+    """Refuse now, not after minutes of work, a place that cannot be written."""
+    folder = next(parent for parent in path.absolute().parents if parent.exists())
+    if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
+        cause = (
+            "it is a folder" if path.is_dir() else f"{folder} is no folder that you may write in"
+        )
+        raise UserError(f"{path}: cannot write it, as {cause}. Choose another place.")

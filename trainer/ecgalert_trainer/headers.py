@@ -1,6 +1,5 @@
 """Reads constants from the firmware's C headers, their one source."""
 
-import os
 import re
 from functools import cache
 
@@ -29,5 +28,7 @@ def c_enum(header: str, tag: str) -> dict[str, int]:
     for name, given in re.findall(r"(\w+)\s*(?:=\s*(\w+))?\s*(?:,|$)", body[1].strip()):
         value = int(given, 0) if given else value + 1
         members[name] = value
-    prefix = os.path.commonprefix(list(members)).rfind("_") + 1
+    first = next(iter(members))
+    ends = (end + 1 for end, letter in enumerate(first) if letter == "_")
+    prefix = max((n for n in ends if all(name[:n] == first[:n] for name in members)), default=0)
     return {name[prefix:].lower(): v for name, v in members.items() if name[prefix:] != "COUNT"}

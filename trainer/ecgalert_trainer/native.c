@@ -70,6 +70,6 @@ void judge_intervals(const uint8_t *table, const uint16_t *intervals, size_t cou
             ecg_classify(table, out[i].features, scores);
             ecg_af_weigh(&af, scores[1]);
         }
-        out[i].code = af.active;
+        out[i].code = af.evidence.holds;
     }
 }

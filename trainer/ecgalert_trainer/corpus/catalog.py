@@ -1,6 +1,7 @@
 """Lists the records of a data folder, and says whose they are and what they may be used for."""
 
 import csv
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -13,7 +14,18 @@ PACED = "102 104 107 217"
 KNOWN_DATABASES = frozenset(
     ["mitdb", "svdb", "qtdb", "vfdb", "cudb", "afdb", "aftdb", "cpsc2021", "cinc2015", "cinc2017"]
 ) | {"motion", "nstdb"}
-_STUDIES_ONLY = {"macecgdb", "ptb-beats"}
+_ONE_PERSON = (
+    "201 202",
+    "e0118 e0119 e0121 e0122",
+    "e0123 e0124 e0125 e0126",
+    "e0129 e0133",
+    "e0136 e0139",
+    "e0147 e0148",
+    "e0154 e0155",
+    "e0162 e0163",
+)
+# Some of these hold the same people as qtdb, under other names.
+_STUDIES_ONLY = {"macecgdb", "ptb-beats", "nsrdb", "sddb", "edb"}
 _VERDICT_FILES = {"cinc2015": "ALARMS", "cinc2017": "REFERENCE-v3.csv"}
 
 
@@ -47,12 +59,16 @@ class Case:
         return self.is_ds2 or self.database == "motion"
 
 
-def _patient(database: str, name: str) -> str:
+def patient_of(database: str, name: str) -> str:
+    """The same for all records of one person, as far as the database says."""
     if database == "cpsc2021":  # data_PATIENT_N
         return name.rsplit("_", 1)[0]
     if database == "motion":  # sNN_ACTIVITY
         return name.split("_")[0]
-    return "201" if (database, name) == ("mitdb", "202") else name
+    if database == "aftdb":  # tNN continues sNN
+        return name.replace("t", "s")
+    name = name.removeprefix("sel") if name.startswith("sele") else name
+    return next((group[0] for group in map(str.split, _ONE_PERSON) if name in group), name)
 
 
 def _verdicts(folder: Path, database: str) -> dict[str, tuple[str, ...]]:
@@ -80,14 +96,16 @@ def _cases_in(folder: Path) -> list[Case]:
         paths = [path for path in paths if path.name in verdicts]
     elif database in _STUDIES_ONLY or database == "nstdb":
         return []
-    elif database not in {"motion", "aftdb", "qtdb"}:
+    elif database == "qtdb":  # its three-digit records are excerpts of mitdb, DS2 too, and svdb
+        paths = [path for path in paths if not re.fullmatch(r"sel\d{3}", path.name)]
+    elif database not in {"motion", "aftdb"}:
         paths = [path for path in paths if Path(f"{path}.atr").is_file()]
-    patients = sorted({_patient(database, path.name) for path in paths})
+    patients = sorted({patient_of(database, path.name) for path in paths})
     folds = {patient: place % FOLDS for place, patient in enumerate(patients)}
     return [
         Case(database, path, patient, folds[patient], verdicts.get(path.name, ()))
         for path in paths
-        for patient in [_patient(database, path.name)]
+        for patient in [patient_of(database, path.name)]
     ]
 
 

@@ -5,7 +5,8 @@ A condition is one or more steps joined by "+", such as "fast+training_noise+ad8
 
 import zlib
 from collections.abc import Callable
-from functools import cache
+from dataclasses import replace
+from functools import cache, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 from scipy import signal
 
 from ecgalert_trainer.corpus.catalog import Case
+from ecgalert_trainer.corpus.runs import with_arrests, with_runs
 from ecgalert_trainer.corpus.truth import Truth, read_truth
 from ecgalert_trainer.events import MICROVOLTS_PER_COUNT, NO_SIGNAL, SAMPLE_RATE, Samples
 from ecgalert_trainer.front_end import through_ad8232
@@ -102,6 +104,8 @@ def _training_noise(wave: Wave, truth: Truth, folder: Path, random: np.random.Ge
         length = min(int(random.uniform(5, 40) * SAMPLE_RATE), len(wave) - start)
         source = _noise(folder, random.choice(NOISE_KINDS, p=[0.6, 0.3, 0.1]), True)
         steps = np.arange(length) * random.uniform(0.8, 1.8)
+        if random.random() < 0.2:  # the same jolt again and again, as from footsteps or brushing
+            steps %= random.uniform(0.3, 0.8) * SAMPLE_RATE
         places = (random.integers(len(source)) + steps).astype(int) % len(source)
         gain = unit * random.choice([-1, 1]) * 10 ** (-random.uniform(-6, 14) / 20)
         burst = (source[places] - source[places].mean()) * signal.windows.tukey(length, 0.1)
@@ -110,13 +114,16 @@ def _training_noise(wave: Wave, truth: Truth, folder: Path, random: np.random.Ge
     return noisy
 
 
-def _read(case: Case) -> tuple[Samples, Truth]:
+@lru_cache(maxsize=2)  # a record's conditions come one after another
+def _read(case: Case, changed_ns: int) -> tuple[Samples, Truth]:
     return open_recording(case.path, lead=case.lead).samples(), read_truth(case)
 
 
 def load_case(case: Case) -> tuple[Samples, Truth]:
     """The same case always gives the same samples."""
-    samples, truth = _read(case)
+    samples, truth = _read(
+        replace(case, condition="plain"), Path(f"{case.path}.hea").stat().st_mtime_ns
+    )
     if case.condition == "plain":
         return samples, truth
     identity = f"{case.database}/{case.name}/{case.lead}/{case.condition}"
@@ -127,6 +134,10 @@ def load_case(case: Case) -> tuple[Samples, Truth]:
             factor = random.uniform(1.15, 1.6)
             places = np.arange(0, len(wave) - 1, factor)
             wave, truth = np.interp(places, np.arange(len(wave)), wave), truth.sped_up(factor)
+        elif step == "arrests":
+            wave, truth = with_arrests(wave, truth)
+        elif step == "runs":
+            wave, truth = with_runs(wave, truth, random)
         elif step in DISTORTIONS:
             wave = DISTORTIONS[step](wave)
         elif case.noise_dir is None:

@@ -62,11 +62,11 @@ class _Episodes:
         if label:
             self._open[track] = (label, t)
 
-    def mark_st(self, note: str, t: float) -> None:
-        """ "(ST1-" opens, "AST1-200" is the extreme, and "ST1-)" closes. Leads count from 1."""
+    def mark_st(self, note: str, t: float, first_lead: int) -> None:
+        """ "(ST1-" opens, "AST1-200" is the extreme, and "ST1-)" closes."""
         mark = re.fullmatch(r"(\(|A?)ST(\d)[+-]\d*(\)?)", note)
         if mark:
-            track = f"st{int(mark[2]) - 1}"
+            track = f"st{int(mark[2]) - first_lead}"
             if mark[1] == "(" or track not in self._open:  # else it began before the record
                 self.begin(track, track, t if mark[1] == "(" else 0.0)
             if mark[3]:
@@ -78,7 +78,7 @@ class _Episodes:
         return {label: merged(spans) for label, spans in self._found.items()}
 
 
-def _episodes(marks: Annotations) -> dict[str, Spans]:
+def _episodes(marks: Annotations, first_lead: int) -> dict[str, Spans]:
     episodes = _Episodes()
     for t, symbol, note, subtype in zip(
         marks.times, marks.symbols, marks.notes, marks.subtypes, strict=True
@@ -90,7 +90,7 @@ def _episodes(marks: Annotations) -> dict[str, Spans]:
         elif symbol == "~":
             episodes.begin("quality", "noise" if subtype == _UNREADABLE else None, t)
         elif symbol == "s":
-            episodes.mark_st(note, t)
+            episodes.mark_st(note, t, first_lead)
     return episodes.finish()
 
 
@@ -103,4 +103,5 @@ def read_truth(case: Case) -> Truth:
     beats = read_annotations(case.path, "qrs") if case.database == "afdb" else marks
     labels = np.array([_LABEL_OF.get(symbol, -1) for symbol in beats.symbols], int)
     times = np.asarray(beats.times, float)
-    return Truth(times[labels >= 0], labels[labels >= 0].astype(np.uint8), _episodes(marks))
+    episodes = _episodes(marks, first_lead=1 if case.database == "qtdb" else 0)
+    return Truth(times[labels >= 0], labels[labels >= 0].astype(np.uint8), episodes)

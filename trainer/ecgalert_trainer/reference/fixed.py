@@ -1,6 +1,7 @@
 """Fixed-point helpers, and the thresholds. Ratios are differences of logarithms."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from types import SimpleNamespace
 
 from ecgalert_trainer.headers import c_defines
@@ -53,3 +54,23 @@ def smooth(mean: int, value: int, shift: int) -> int:
 
 def ranked(values: Sequence[int], rank: int) -> int:
     return sorted(values)[rank]
+
+
+@dataclass
+class Evidence:
+    """A verdict that builds up: it holds from `enough` on, until nothing is left."""
+
+    enough: int
+    full: int
+    level: int = 0
+    holds: bool = False
+
+    def weigh(self, gain: int) -> None:
+        level = byte(self.level + (gain >> 2))
+        self.level = min(level, self.full)
+        self.holds = level >= (1 if self.holds else self.enough)
+
+
+def count_while(count: int, condition: object) -> int:
+    """One more while `condition` holds, up to 255; else 0."""
+    return min(count + 1, 255) if condition else 0

@@ -12,6 +12,11 @@ TRACE_DELAY = 3  # samples by which the low-pass delays the trace
 Trace = deque[int]  # newest first, so an index is an age
 
 
+def bend(trace: Trace, age: int, reach: int) -> int:
+    """The size of the second difference over the `2 * reach` points that ended `age` ago."""
+    return abs(2 * trace[age + reach] - trace[age] - trace[age + 2 * reach])
+
+
 class Input:
     def __init__(self) -> None:
         self.trace: Trace = deque([0] * TRACE_POINTS, TRACE_POINTS)

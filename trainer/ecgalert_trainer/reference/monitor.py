@@ -13,16 +13,16 @@ from ecgalert_trainer.events import (
     EVENT_TYPES,
     MAX_FEATURES,
     RHYTHMS,
-    SAMPLE_RATE,
     WINDOW_CLASSES,
     Events,
     Samples,
 )
 from ecgalert_trainer.model import CLASSES, FEATURES, Model
-from ecgalert_trainer.reference.af import Af, describe_waves
+from ecgalert_trainer.reference.af import Af, p_wave_size
+from ecgalert_trainer.reference.alarms import Alarms
 from ecgalert_trainer.reference.beats import Beats, rr_code
 from ecgalert_trainer.reference.detector import Detector
-from ecgalert_trainer.reference.fixed import TUNING
+from ecgalert_trainer.reference.fixed import TUNING, count_while
 from ecgalert_trainer.reference.input import TRACE_RATE, Input
 from ecgalert_trainer.reference.peaks import Peaks
 from ecgalert_trainer.reference.rhythm import Rhythm
@@ -32,20 +32,29 @@ from ecgalert_trainer.reference.templates import Templates
 from ecgalert_trainer.reference.window import WINDOW_SECONDS, Window
 
 
+def _recognition_age(old: str, new: str) -> int:
+    """How many samples before it is recognised a change of rhythm is taken to have come."""
+    if "vf" in (old, new):
+        return int(TUNING.VF_ONSET_AGE if new == "vf" else TUNING.VF_END_AGE)
+    ages = {("nsr", "af"): TUNING.AF_ONSET_AGE, ("af", "nsr"): TUNING.AF_END_AGE}
+    return int(ages.get((old, new), 0))
+
+
 class Monitor:
     def __init__(self, model: Model, limits: Mapping[str, int]) -> None:
-        self.model, self.limits = model, limits
-        self.events: list[tuple] = []
+        self.model = model
         self.input, self.peaks, self.detector = Input(), Peaks(), Detector()
         self.templates, self.beats, self.window = Templates(), Beats(), Window()
         self.af, self.st, self.rhythm = Af(), StSegment(), Rhythm(limits)
-        self.now = self.silence = self.gap_weight = self.phase = self.warm_up = 0
-        self.uptime_s = self.since_match = self.vf_s = self.af_s = self.ischemia_s = (
-            self.noise_s
-        ) = 0
-        self.last_beat: int | None = None
-        self.unbroken = False
-        self.alarms: set[str] = set()
+        self.alarms = Alarms(self.rhythm, limits)
+        self.events: list[tuple] = []
+        self.now = 0  # samples taken
+        self.phase = 0  # trace points into the second
+        self.warm_up = 0  # trace points since the input came alive
+        self.uptime_s = 0  # of unbroken signal
+        self.since_match = 0  # seconds since a dominant beat
+        self.since_beat = 0  # samples from the last beat to the last detection; 0 if unknown
+        self.unbroken = False  # no samples went missing since the last detection
         self.shown = "noise"
 
     def _emit(self, kind: str, code: int, age: int = 0, features: Sequence[int] = ()) -> None:
@@ -63,46 +72,50 @@ class Monitor:
             return
         features, scores = self._classify("beat", self.beats.complete(following, next_rr))
         label = max(BEAT_LABELS, key=scores.__getitem__)
+        if label == "N" and self.beats.in_run:
+            label = "S"
+        if label == "S" and self.af.evidence.level >= TUNING.AF_NO_S:  # in AF, no beat is early
+            label = "N"
         artefact = scores["artefact"] >= TUNING.ARTEFACT_SCORE
         age = self.now - beat.time - beat.peak
         self._emit("artefact" if artefact else "beat", BEAT_LABELS.index(label), age, features)
         if not artefact:
-            self.rhythm.beat(
-                label, scores, 0 if self.last_beat is None else beat.time - self.last_beat
-            )
-            self.last_beat = beat.time
+            self.rhythm.beat(label, scores["V"], self.since_beat)
+            self.alarms.beat()
+            self.since_beat = 0
 
     def _judge_af(self, rr: int) -> None:
         timing = self.af.push(rr_code(rr))
         if timing:
-            waves = describe_waves(self.beats.recent, self.templates.dominant.shape)
+            waves = {**self.beats.recent, "p_size": p_wave_size(self.templates.dominant.shape)}
             features, scores = self._classify("af", timing | waves)
             self._emit("af", scores["af"] > scores["other"], 0, features)
             self.af.weigh(scores["af"])
 
-    def _take_beat(self, beat: Beat, margin: int) -> None:
+    def _take_beat(self, beat: Beat) -> None:
+        beats, templates = self.beats, self.templates
         rr = beat.time - self.detector.last_time if self.unbroken else 0
-        after_dominant = self.beats.matched
+        after_dominant = beats.matched
         self._label_beat(beat, rr)
-        if not self.templates.dominant.weight:
-            self.templates.dominant.shape = deepcopy(beat.shape)
-        self.beats.begin(beat, rr, margin, self.templates)
-        self.templates.learn(
-            beat.shape, self.beats.features["rr_to_sinus"] < 128 - TUNING.EARLY_CODES
-        )
+        self.since_beat = min(self.since_beat + rr, TUNING.LONGEST_GAP) if rr else 0
+        if not templates.dominant.weight:  # the first beat is its own yardstick
+            templates.dominant.shape = deepcopy(beat.shape)
+        beats.begin(beat, rr, templates)
+        templates.learn(beat.shape, beats.early, beats.features["rr"] < TUNING.FAST_CODE)
         self.window.note_beat(beat.shape.traits["distance"])
-        if self.beats.matched:
+        if beats.matched:
             self.since_match = 0
-            self.st.push(beat.st_level)
             if after_dominant and rr:
                 self._judge_af(rr)
-        self.silence, self.unbroken = self.now - beat.time, True
+            if rr > TUNING.ST_SHORTEST_RR and not self.rhythm.noise.holds:
+                self.st.push(beat.st_level)
+        self.alarms.silence, self.unbroken = self.now - beat.time, True
         self.detector.accept(beat)
 
     def _search_back(self, time: int) -> None:
         spare = self.detector.overdue_spare(time)
         if spare:
-            self._take_beat(*spare)
+            self._take_beat(spare)
 
     def _judge_peak(self, strength: int) -> None:
         detector = self.detector
@@ -112,111 +125,58 @@ class Monitor:
             detector.reject(strength)
         else:
             beat = measure(self.input.trace, self.templates.dominant.shape, strength, self.now)
-            margin = detector.margin(beat)
+            margin = detector.margin(beat, self.templates.rival)
             if margin < 0:
                 detector.reject(strength, beat, margin)
             else:
                 self._search_back(beat.time)
-                self._take_beat(beat, margin)
+                self._take_beat(beat)
 
     def _judge_second(self) -> None:
-        dominant = self.templates.dominant
-        self.detector.second(dominant, self.now)
-        named = self.window.second(
-            self.input.trace, self.beats.recent, dominant.shape.traits["strength"]
-        )
-        named["since_match"] = min(self.since_match, 8)
+        dominant, trace = self.templates.dominant, self.input.trace
+        self.detector.second(dominant, self.now, self.input.missing > 0)
+        named = self.window.second(trace, self.beats, dominant.shape.traits["strength"])
         self.since_match += 1
-        self.uptime_s = (
-            self.uptime_s + 1 if self.input.live and "lead_off" not in self.alarms else 0
-        )
+        lead_off = "lead_off" in self.alarms.active
+        if lead_off:  # the electrodes may come back in another place
+            dominant.weight = min(dominant.weight, TUNING.TEMPLATE_YOUNG)
+            self.st.beats = 0
+        self.uptime_s = count_while(self.uptime_s, self.input.live and not lead_off)
         scores = dict.fromkeys(WINDOW_CLASSES, 0)
         if self.uptime_s >= WINDOW_SECONDS:
             features, scores = self._classify("window", named)
-            self._emit(
-                "window", WINDOW_CLASSES.index(max(scores, key=scores.__getitem__)), 0, features
-            )
+            verdict = max(scores, key=scores.__getitem__)
+            self._emit("window", WINDOW_CLASSES.index(verdict), 0, features)
         self.rhythm.second(scores)
-        st_limit = self.limits["ischemia_uv"]
-        if self.ischemia_s:
-            st_limit = st_limit * TUNING.ST_RELEASE >> 4
-        self.vf_s = self.vf_s + 1 if self.rhythm.vf.holds else 0
-        self.af_s = self.af_s + 1 if self.af.active else 0
-        self.noise_s = self.noise_s + 1 if self.rhythm.noise.holds or not self.input.live else 0
-        self.ischemia_s = (
-            self.ischemia_s + 1 if self.st.deviation >= st_limit and self.since_match < 8 else 0
+        current = self.since_match < TUNING.STALE_S
+        self.alarms.second(
+            af=current and self.af.evidence.holds,
+            st_deviation=self.st.deviation if current else 0,
+            slide=abs(trace[0] - trace[TRACE_RATE]),
         )
 
-    def _find_alarms(self) -> set[str]:
-        rhythm, limits = self.rhythm, self.limits
-        if self.gap_weight >= (1 if "lead_off" in self.alarms else TUNING.LEAD_OFF_WEIGHT):
-            return {"lead_off"}
-        if rhythm.vf.holds and self.vf_s + TUNING.VF_HEAD_START_S >= limits["vf_s"]:
-            return {"vf"}
-        if (
-            self.silence >= limits["asystole_s"] * SAMPLE_RATE + TUNING.DETECTION_DELAY
-            and not rhythm.vf.holds
-        ):
-            return {"asystole"}
-        vt = rhythm.hold["vt"] or (rhythm.vt.holds and rhythm.heart_rate > limits["vt_bpm"])
-        found = {
-            "vt": vt,
-            "svt": rhythm.hold["svt"] and not vt,
-            "tachy": rhythm.hold["tachy"],
-            "brady": rhythm.hold["brady"],
-            "af": self.af_s >= limits["af_s"],
-            "ischemia": self.ischemia_s >= limits["ischemia_s"],
-            "poor_signal": self.noise_s >= TUNING.POOR_SIGNAL_S,
-        }
-        return {kind for kind, active in found.items() if active}
-
-    def _find_rhythm(self) -> str:
-        if "lead_off" in self.alarms:
-            return "noise"
-        if self.rhythm.vf.holds:
-            return "vf"
-        for kind in ("asystole", "vt"):
-            if kind in self.alarms:
-                return kind
-        if self.rhythm.noise.holds or self.last_beat is None:
-            return "noise"
-        return "af" if self.af.active else "svt" if self.rhythm.hold["svt"] else "nsr"
-
     def _report(self) -> None:
-        before, self.alarms = self.alarms, self._find_alarms()
-        rhythm = self._find_rhythm()
+        before = self.alarms.active
+        rhythm, active = self.alarms.update(), self.alarms.active
         if rhythm != self.shown:
-            age = {("nsr", "af"): TUNING.AF_ONSET_AGE, ("af", "nsr"): TUNING.AF_END_AGE}.get(
-                (self.shown, rhythm), 0
-            )
-            if "vf" in (rhythm, self.shown):
-                age = TUNING.VF_ONSET_AGE if rhythm == "vf" else TUNING.VF_END_AGE
+            self._emit("rhythm", RHYTHMS.index(rhythm), _recognition_age(self.shown, rhythm))
             self.shown = rhythm
-            self._emit("rhythm", RHYTHMS.index(rhythm), age)
-        rate = 0 if self.alarms & {"asystole", "lead_off"} else self.rhythm.heart_rate
-        for kind in sorted(before ^ self.alarms, key=ALARM_KINDS.index):
-            self._emit(
-                "alarm_on" if kind in self.alarms else "alarm_off",
-                ALARM_KINDS.index(kind),
-                0,
-                [rate],
-            )
+        rate = 0 if active & {"asystole", "vf", "lead_off"} else self.rhythm.heart_rate
+        for kind in sorted(before ^ active, key=ALARM_KINDS.index):
+            edge = "alarm_on" if kind in active else "alarm_off"
+            self._emit(edge, ALARM_KINDS.index(kind), 0, [rate])
 
-    def _watch_gaps(self) -> None:
-        if not self.input.missing:
-            self.gap_weight = max(self.gap_weight - 1, 0)
-            self.silence += self.input.live
-            return
-        if self.gap_weight < TUNING.LEAD_OFF_WEIGHT:
-            self.gap_weight += 2
-        if self.input.missing == TUNING.GAP_SAMPLES:
-            self._label_beat(None, self.detector.interval)
-            self.unbroken, self.last_beat, self.detector.spare, self.silence = False, None, None, 0
+    def _lose_track(self) -> None:
+        """Samples have been missing for long enough to hide a beat."""
+        self._label_beat(None, self.detector.interval)
+        self.unbroken, self.detector.spare, self.alarms.silence = False, None, 0
 
     def _push(self, sample: int) -> None:
         self.now += 1
         has_point = self.input.push(sample)
-        self._watch_gaps()
+        self.alarms.sample(self.input.missing > 0, self.input.live)
+        if self.input.missing == TUNING.GAP_SAMPLES:
+            self._lose_track()
         if not has_point:
             return
         self.warm_up += self.input.live
@@ -229,8 +189,8 @@ class Monitor:
             self._judge_second()
         if self.phase % 8 == 0:
             self._search_back(self.now - TUNING.DETECTION_DELAY)
-            if self.beats.pending and self.now - self.beats.pending.time > TUNING.LONGEST_WAIT:
-                self._label_beat(None, TUNING.LONGEST_WAIT)
+            if self.beats.pending and self.now - self.beats.pending.time > TUNING.LONGEST_RR:
+                self._label_beat(None, TUNING.LONGEST_RR)
             self._report()
 
     def _drain(self) -> Events:
@@ -244,4 +204,5 @@ class Monitor:
 
     def finish(self) -> Events:
         self._label_beat(None, self.detector.interval)
+        self._report()
         return self._drain()

@@ -3,7 +3,7 @@
 from collections import deque
 
 from ecgalert_trainer.reference.fixed import TUNING
-from ecgalert_trainer.reference.input import Trace
+from ecgalert_trainer.reference.input import Trace, bend
 
 
 class Peaks:
@@ -16,8 +16,7 @@ class Peaks:
     def push(self, trace: Trace) -> int:
         """The height of a peak that came PEAK_HOLD points ago and was not topped since, or 0."""
         # A second difference: blind to wander, and most sensitive near 13 Hz.
-        reach = TUNING.CURVE_POINTS
-        self._bends.append(abs(2 * trace[reach] - trace[0] - trace[2 * reach]) >> 3)
+        self._bends.append(bend(trace, TUNING.PEAK_DELAY, TUNING.CURVE_POINTS) >> 3)
         before = self._envelope
         self._envelope = (before >> 1) + (sum(self._bends) >> 1)
         if self._envelope > max(before, self._height):

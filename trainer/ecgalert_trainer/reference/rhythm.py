@@ -1,94 +1,108 @@
 """Weighs labelled beats and windows over time, into the conditions that alarms are made of."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 from ecgalert_trainer.events import SAMPLE_RATE
-from ecgalert_trainer.reference.fixed import TUNING, byte, clamp, step
+from ecgalert_trainer.reference.fixed import (
+    TUNING,
+    Evidence,
+    byte,
+    clamp,
+    count_while,
+    smooth,
+    step,
+)
 
-
-def _per_minute(rr: int) -> int:
-    return byte((60 * SAMPLE_RATE + (rr >> 1)) // rr)
-
-
-def _run(run: int, condition: bool, lapse: int, enough: int) -> int:
-    return (run + (run < enough)) if condition else max(run - lapse, 0)
-
-
-@dataclass
-class Evidence:
-    neutral: int
-    enough: int
-    full: int
-    level: int = 0
-    holds: bool = False
-
-    def weigh(self, probability: int) -> None:
-        self.level = clamp(self.level + ((probability - self.neutral) >> 2), 0, self.full)
-        self.holds = self.level >= (1 if self.holds else self.enough)
+MINUTE = 60 * SAMPLE_RATE
+RATE_INTERVALS = 4  # in the heart rate, which so spans five beats
+RUN_SCORES = 5
 
 
 class Rhythm:
     def __init__(self, limits: Mapping[str, int]) -> None:
-        self.limits = limits
-        self.heart_rate = 0
-        self.vf = Evidence(TUNING.VF_NEUTRAL, TUNING.VF_ENOUGH, TUNING.VF_FULL)
-        self.vt = Evidence(TUNING.VT_WINDOW_NEUTRAL, TUNING.VT_ENOUGH, TUNING.VT_FULL)
-        self.noise = Evidence(TUNING.NOISY_NEUTRAL, TUNING.NOISY_ENOUGH, TUNING.NOISY_FULL)
-        self.hold = dict.fromkeys(("vt", "svt", "tachy", "brady"), 0)
-        self.noise_now = self.v_run = self.svt_run = self.tachy_run = self.brady_run = 0
-        self.v_doubt = self.v_samples = self.rr = self.usual_rr = self.slow_rr = 0
+        self.heart_rate = 0  # per minute; 0 until an interval is known
+        self.vf = Evidence(TUNING.VF_ENOUGH, TUNING.VF_FULL)
+        self.ventricular = Evidence(TUNING.VT_ENOUGH, TUNING.VT_FULL)
+        self.noise = Evidence(TUNING.NOISY_ENOUGH, TUNING.NOISY_FULL)
+        self._limits = limits
+        self._noise_lately = 0  # the windows' probability of noise, over about a minute
+        self._v_scores = [0] * RUN_SCORES
+        self._slow_rr = 0  # the usual interval outside fast runs
+        self._tachy_intervals = self._brady_beats = 0
+        self.forget()
 
-    def _ventricular(self, score: int, rr: int) -> None:
-        needed, limit = self.limits["vt_beats"], self.limits["vt_bpm"]
-        if score < TUNING.VT_BEAT_SCORE:
-            self.v_run = 0
-            return
-        slow = _per_minute(rr) + TUNING.VT_RATE_SLACK <= limit
-        if self.v_run in (0, 64 + needed // 2) or slow:
-            self.v_run = self.v_samples = self.v_doubt = 0
-        else:
-            self.v_samples += rr
-        self.v_run += 1
-        self.v_doubt = byte(self.v_doubt + ((score - TUNING.VT_NEUTRAL) >> 2))
-        sure = self.v_run >= max(needed, 2) and self.v_doubt >= TUNING.VT_RUN_ENOUGH
-        clean = self.noise_now < TUNING.VT_NOISE_LIMIT and not self.noise.holds
-        if sure and clean and _per_minute(self.v_samples // (self.v_run - 1)) > limit:
+    def forget(self) -> None:
+        """Forget the beats so far: while a lead is off, and in an arrest."""
+        # Seconds for which each outlasts its cause, so that an alarm does not flicker.
+        self.hold = dict.fromkeys(("vt", "tachy", "brady", "svt"), 0)
+        self._rr = [0] * RATE_INTERVALS  # newest first
+        self._v_beats = self._svt_beats = self._tachy_lead = 0
+
+    def _follow_vt(self, v_score: int) -> None:
+        self._v_beats = count_while(self._v_beats, v_score >= TUNING.VT_BEAT_SCORE)
+        earlier = [v_score] * RUN_SCORES if self._v_beats == 1 else self._v_scores
+        self._v_scores = [v_score, *earlier[:-1]]
+        total = sum(self._v_scores) + (self.ventricular.level * TUNING.VT_WINDOW_WEIGHT >> 2)
+        # After a noisy minute, a run must be plainer.
+        needed = TUNING.VT_RUN_SCORE + (self._noise_lately * TUNING.VT_NOISE_WEIGHT >> 4)
+        long, fast = (
+            self._v_beats >= self._limits["vt_beats"],
+            self.heart_rate > self._limits["vt_bpm"],
+        )
+        if long and fast and (total >= needed or self.hold["vt"]):
             self.hold["vt"] = TUNING.VT_HOLD_S
 
-    def _rate(self, label: str, rr: int) -> None:
-        limits, rate, clean = self.limits, _per_minute(rr), not self.noise.holds
-        quick = max(self.heart_rate, rate) > limits["tachy_bpm"]
-        self.tachy_run = _run(self.tachy_run, quick, TUNING.TACHY_LAPSE, limits["tachy_beats"])
-        if clean and self.tachy_run >= limits["tachy_beats"]:
-            self.hold["tachy"] = TUNING.RATE_HOLD_S
-        slow = rr * limits["brady_bpm"] > 60 * SAMPLE_RATE
-        self.brady_run = _run(self.brady_run, slow, 255, 254)
-        if clean and slow and self.brady_run + 1 >= limits["brady_beats"]:
-            self.hold["brady"] = TUNING.RATE_HOLD_S
-        regular = abs(rr - self.rr) <= rr >> 3
-        fast = rate > limits["svt_bpm"] and label != "V"
-        sudden = rr + (rr >> 2) < self.slow_rr or self.hold["svt"] > 0
-        self.svt_run = _run(self.svt_run, fast and regular and sudden, 2, TUNING.SVT_BEATS)
-        if clean and self.svt_run >= TUNING.SVT_BEATS:
+    def _follow_svt(self, label: str, rr: int) -> None:
+        fast = self.heart_rate > self._limits["svt_bpm"]
+        regular = abs(rr - self._rr[1]) <= (rr >> 3) + TUNING.SVT_JITTER
+        sudden = rr + (rr >> 2) < self._slow_rr or self.hold["svt"]
+        self._svt_beats = count_while(self._svt_beats, regular and sudden and label != "V")
+        if fast and self._svt_beats >= TUNING.SVT_BEATS and not self.noise.holds:
             self.hold["svt"] = TUNING.SVT_HOLD_S
-        self.slow_rr = self.slow_rr or rr
-        self.slow_rr += step(rr - self.slow_rr, 1 if fast else 8)
+        self._slow_rr += step(rr - self._slow_rr, 1 if self._svt_beats else 8)
 
-    def beat(self, label: str, scores: Mapping[str, int], rr: int) -> None:
+    def _follow_rate(self, rr: int) -> None:
+        limits, rate = self._limits, self.heart_rate
+        high, low = limits["tachy_bpm"], limits["brady_bpm"]
+        # A run is fast for as long as its mean is, so one late beat does not break it.
+        self._tachy_lead = clamp(self._tachy_lead + MINUTE // high - rr, 0, TUNING.TACHY_LEAD)
+        self._tachy_intervals = count_while(self._tachy_intervals, self._tachy_lead)
+        self._brady_beats = count_while(self._brady_beats, rate < low)
+        begins = {
+            "tachy": self._tachy_lead and self._tachy_intervals + 1 >= limits["tachy_beats"],
+            "brady": rate < low and self._brady_beats + RATE_INTERVALS >= limits["brady_beats"],
+        }
+        # Once raised, a rate alarm lasts until the rate is well back inside its limit.
+        lasts = {"tachy": rate > high - (high >> 3), "brady": rate < low + (low >> 3)}
+        for kind in begins:
+            if lasts[kind] if self.hold[kind] else begins[kind] and not self.noise.holds:
+                self.hold[kind] = TUNING.RATE_HOLD_S
+
+    def beat(self, label: str, v_score: int, rr: int) -> None:
+        """A beat came `rr` samples after the last; 0 if that is unknown."""
         if not rr:
-            self.v_run = self.brady_run = 0
             return
-        self.usual_rr = self.usual_rr or 4 * rr
-        self.usual_rr += rr - ((self.usual_rr + 2) >> 2)
-        self.heart_rate = _per_minute((self.usual_rr + 2) >> 2)
-        self._ventricular(scores["V"], rr)
-        self._rate(label, rr)
-        self.rr = rr
+        self._slow_rr = self._slow_rr or rr
+        self._rr = [rr, *self._rr[:-1]]
+        total = sum(interval or rr for interval in self._rr)
+        self.heart_rate = byte((RATE_INTERVALS * MINUTE + (total >> 1)) // total)
+        self._follow_vt(v_score)
+        self._follow_svt(label, rr)
+        if all(self._rr):
+            self._follow_rate(rr)
 
     def second(self, scores: Mapping[str, int]) -> None:
-        self.vf.weigh(scores["vf"])
-        self.vt.weigh(byte(scores["vt"] + scores["vf"]))
-        self.noise.weigh(scores["noise"])
-        self.noise_now = scores["noise"]
+        """A second has passed, and its window has these class probabilities."""
+        vf, vt, noise = scores["vf"], scores["vt"], scores["noise"]
+        gain = vf + (vt * TUNING.VF_VT_WEIGHT >> 4) - TUNING.VF_NEUTRAL
+        if self.vf.holds:  # noise, as from chest compressions, is no sign that VF has ended
+            gain += noise * TUNING.VF_NOISE_WEIGHT >> 4
+        else:
+            gain -= self._noise_lately * TUNING.VF_LATELY_WEIGHT >> 4
+        self.vf.weigh(gain)
+        self.ventricular.weigh(vf + vt - TUNING.VT_NEUTRAL)
+        self.noise.weigh(noise - TUNING.NOISY_NEUTRAL)
+        self._noise_lately = smooth(self._noise_lately, noise, TUNING.NOISE_MEMORY)
         self.hold = {kind: max(seconds - 1, 0) for kind, seconds in self.hold.items()}
+        if self.ventricular.holds and self.heart_rate > self._limits["vt_bpm"]:
+            self.hold["vt"] = TUNING.VT_HOLD_S

@@ -8,13 +8,15 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from ecgalert_trainer.headers import c_enum
-from ecgalert_trainer.reference.fixed import TUNING, byte, centred, clamp, log, ratio
-from ecgalert_trainer.reference.input import TRACE_DELAY, Trace
+from ecgalert_trainer.reference.fixed import OCTAVE, TUNING, byte, centred, clamp, log, ratio
+from ecgalert_trainer.reference.input import TRACE_DELAY, Trace, bend
 from ecgalert_trainer.reference.wavelet import Wavelet
 
 QRS_POINTS = 24  # 8 ms apart, around the middle of the QRS
 P_POINTS = 11  # 16 ms apart, before it
+T_POINTS = 6  # 32 ms apart, after it
 TRAITS = tuple(c_enum("core/shape.h", "ecg_trait"))
+DISTANCES = TRAITS[: TRAITS.index("duration")]  # the traits that compare with the dominant beat
 _WAVELET_INPUTS = 64  # the QRS, then zeros to flush it through
 
 
@@ -23,6 +25,7 @@ class Shape:
     traits: dict[str, int] = field(default_factory=lambda: dict.fromkeys(TRAITS, 0))
     qrs: list[int] = field(default_factory=lambda: [0] * QRS_POINTS)
     p: list[int] = field(default_factory=lambda: [0] * P_POINTS)
+    t: list[int] = field(default_factory=lambda: [0] * T_POINTS)
 
 
 @dataclass
@@ -34,9 +37,18 @@ class Beat:
     shape: Shape
 
 
+def _apart(a: Sequence[int], b: Sequence[int]) -> int:
+    return sum(abs(x - y) for x, y in zip(a, b, strict=True))
+
+
 def distance(a: Sequence[int], b: Sequence[int]) -> int:
-    """0 for equal waves; about 100 for unrelated QRS complexes."""
-    return byte(sum(abs(x - y) for x, y in zip(a, b, strict=True)) >> 2)
+    """Between two QRS complexes: 0 if equal, about 100 if unrelated."""
+    return byte(_apart(a, b) >> 2)
+
+
+def likeness(a: Sequence[int], b: Sequence[int]) -> int:
+    """How alike two waves are: 0 opposite, 128 unrelated, 255 equal."""
+    return ratio(1 + _apart(a, [-y for y in b]), 1 + _apart(a, b))
 
 
 def _at(trace: Trace, age: int) -> int:
@@ -87,40 +99,55 @@ def _bands(qrs: Sequence[int]) -> dict[str, int]:
 
 def _clutter(trace: Trace, middle: int) -> int:
     """Curvature in the 96 ms on each side of the QRS, over that within it."""
-    ages = range((middle >> 1) - 21, (middle >> 1) + 23)
-    bends = [min(abs(2 * trace[age] - trace[age - 2] - trace[age + 2]), 2500) for age in ages]
+    bends = [min(bend(trace, (middle >> 1) - 23 + i, 2), 2500) for i in range(44)]
     return ratio(sum(bends[:12]) + sum(bends[32:]), sum(bends[12:32]))
 
 
-def measure(trace: Trace, dominant: Shape, strength: int, now: int) -> Beat:
-    """Measure the peak that `Peaks` has just found, aligned to the dominant shape."""
+def _slopes(qrs: Sequence[int], dominant: Sequence[int]) -> dict[str, int]:
+    slopes, usual = ([b - a for a, b in pairwise(wave)] for wave in (qrs, dominant))
+    mass = 1 + sum(map(abs, slopes))
+    moment = sum(abs(slope * (2 * i + 1 - TUNING.QRS_BEFORE)) for i, slope in enumerate(slopes))
+    return {
+        "slope_distance": byte(_apart(slopes, usual) >> 1),
+        "duration": centred(log(moment) - log(mass * 8)),
+        "sharpness": max(map(abs, slopes)),
+    }
+
+
+def _aligned_middle(trace: Trace, dominant: Shape) -> int:
+    """Where the QRS best fits the dominant one. One of another shape stays on its own middle."""
     centre = _middle_age(trace)
-    middle = min(
-        range(centre - TUNING.ALIGN_REACH, centre + TUNING.ALIGN_REACH + 1),
-        key=lambda age: distance(_qrs_at(trace, age)[0], dominant.qrs) + abs(age - centre),
-    )
+
+    def cost(age: int) -> int:
+        misfit = distance(_qrs_at(trace, age)[0], dominant.qrs)
+        return int(min(misfit, TUNING.ALIGN_DISTANCE) + abs(age - centre))
+
+    return min(range(centre - TUNING.ALIGN_REACH, centre + TUNING.ALIGN_REACH + 1), key=cost)
+
+
+def measure(trace: Trace, dominant: Shape, strength: int, now: int) -> Beat:
+    """Measure the peak that `Peaks` has just found."""
+    middle = _aligned_middle(trace, dominant)
     qrs, area = _qrs_at(trace, middle)
     p_wave, p_area = _cut(trace, middle + TUNING.P_BEFORE, 4, P_POINTS)
-    p = _scaled(p_wave, min(4 * _gain(area), 65535))
-    peak = max(range(QRS_POINTS), key=lambda i: abs(qrs[i]))
     rest = _at(trace, middle + TUNING.REST_BEFORE)
-    [t_wave] = _scaled([_at(trace, middle - TUNING.T_AFTER) - rest], _gain(area))
+    t_wave = [_at(trace, middle - TUNING.T_AFTER - 8 * i) - rest for i in range(T_POINTS)]
+    p, t = _scaled(p_wave, min(4 * _gain(area), 65535)), _scaled(t_wave, _gain(area))
+    sizes = {"area": log(area) >> 2, "strength": log(strength) >> 2}
     traits = {
         "distance": distance(qrs, dominant.qrs),
-        "p_distance": distance(p, dominant.p),
-        "width": 127 - abs(qrs[peak]),
-        "sharpness": max(abs(b - a) for a, b in pairwise(qrs)),
-        **_bands(qrs),
-        "t_wave": centred(-t_wave if qrs[peak] < 0 else t_wave),
+        "t_distance": byte(_apart(t, dominant.t) >> 1),
+        "size_distance": byte(4 * sum(abs(sizes[name] - dominant.traits[name]) for name in sizes)),
         "clutter": _clutter(trace, middle),
-        "p_size": ratio(8 * p_area & 0xFFFF, area),
-        "area": log(area) >> 2,
-        "strength": log(strength) >> 2,
+        "p_size": centred((log(p_area) - log(area) + 3 * OCTAVE) >> 1),
+        **_slopes(qrs, dominant.qrs),
+        **_bands(qrs),
+        **sizes,
     }
     return Beat(
         time=now - middle - TRACE_DELAY,
-        peak=2 * peak - TUNING.QRS_BEFORE,
+        peak=2 * max(range(QRS_POINTS), key=lambda i: abs(qrs[i])) - TUNING.QRS_BEFORE,
         strength=strength,
         st_level=_at(trace, middle - TUNING.ST_AFTER) - rest,
-        shape=Shape(traits, qrs, p),
+        shape=Shape(traits, qrs, p, t),
     )

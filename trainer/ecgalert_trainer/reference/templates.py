@@ -4,7 +4,7 @@ from copy import deepcopy
 from dataclasses import dataclass, field
 
 from ecgalert_trainer.reference.fixed import TUNING, clamp, step
-from ecgalert_trainer.reference.shape import Shape, distance
+from ecgalert_trainer.reference.shape import DISTANCES, Shape, distance
 
 
 @dataclass
@@ -15,10 +15,15 @@ class Template:
     def blend(self, new: Shape) -> None:
         limit = 16 if self.weight < TUNING.TEMPLATE_YOUNG else 1
         old = self.shape
+
+        def blended(values: list[int], readings: list[int]) -> list[int]:
+            return [v + step(r - v, limit) for v, r in zip(values, readings, strict=True)]
+
         self.shape = Shape(
             {name: v + step(new.traits[name] - v, limit) for name, v in old.traits.items()},
-            [v + step(n - v, limit) for v, n in zip(old.qrs, new.qrs, strict=True)],
-            [v + step(n - v, limit) for v, n in zip(old.p, new.p, strict=True)],
+            blended(old.qrs, new.qrs),
+            blended(old.p, new.p),
+            blended(old.t, new.t),
         )
 
     def reweigh(self, change: int) -> None:
@@ -35,8 +40,8 @@ class Templates:
         usual = self.dominant.shape.traits["distance"]
         return bool(shape.traits["distance"] < TUNING.MATCH_DISTANCE + (usual >> 1))
 
-    def learn(self, shape: Shape, early: bool) -> None:
-        """An `early` beat cannot help the rival to take over."""
+    def learn(self, shape: Shape, early: bool, fast: bool) -> None:
+        """`early` is against the recent rhythm, and `fast` is over 100 a minute."""
         dominant, rival = self.dominant, self.rival
         if self.match(shape):
             dominant.blend(shape)
@@ -44,20 +49,22 @@ class Templates:
             rival.reweigh(-1)
             return
         if distance(shape.qrs, rival.shape.qrs) < TUNING.RIVAL_DISTANCE:
-            # Conducted beats are sharper than ventricular ones, so a sharper rival wins sooner.
-            edge = rival.shape.traits["sharpness"] - dominant.shape.traits["sharpness"]
-            sharper = edge > TUNING.SHARPER_BY
+            # Conducted beats are narrower than ventricular ones. So a narrower rival wins sooner,
+            # and a wider one never at the rate of a tachycardia.
             rival.blend(shape)
-            if sharper or not early or rival.weight < TUNING.TEMPLATE_YOUNG:
-                rival.reweigh(4 if sharper else 2)
-            if sharper or not early:
-                dominant.reweigh(-3 if sharper else -1)
+            wider = rival.shape.traits["duration"] - dominant.shape.traits["duration"]
+            if wider < -TUNING.NARROWER_BY:
+                rival.reweigh(4)
+                dominant.reweigh(-3)
+            elif not early and not (fast and wider > TUNING.WIDER_BY):
+                rival.reweigh(2)
+                dominant.reweigh(-1)
+            elif rival.weight < TUNING.TEMPLATE_YOUNG:
+                rival.reweigh(2)
         elif rival.weight > 1:
             rival.reweigh(-1)
         else:
             rival.shape, rival.weight = deepcopy(shape), 1
         if rival.weight > dominant.weight:
             self.dominant, self.rival = rival, dominant
-            rival.shape.traits.update(
-                distance=TUNING.USUAL_DISTANCE, p_distance=TUNING.USUAL_DISTANCE
-            )
+            rival.shape.traits |= dict.fromkeys(DISTANCES, TUNING.USUAL_DISTANCE)

@@ -3,18 +3,18 @@
 from collections import defaultdict, deque
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from ecgalert_trainer.reference.beats import RECENT_BEATS, Recent, rr_code
-from ecgalert_trainer.reference.fixed import byte, centred, log, ranked, ratio
+from ecgalert_trainer.reference.beats import Beats
+from ecgalert_trainer.reference.fixed import byte, centred, log, ranked, ratio, smooth
 from ecgalert_trainer.reference.input import TRACE_RATE, Trace
+from ecgalert_trainer.reference.shape import likeness
 from ecgalert_trainer.reference.wavelet import Wavelet
 
 WINDOW_SECONDS = 4
 BANDS = ("d1", "d2", "d3", "d4", "d5")
 SLOW_POINTS = 125  # four seconds of the second approximation, at 31.25 Hz
-SHORT_LAGS = 16  # slow points: periods to 0.5 s are flutter or tachycardia
-LONGEST_LAG = 45  # 1.4 s
+LONGEST_LAG = 18  # slow points: 0.58 s, the period at 104 a minute
+LAG_POINTS = 80
 
 
 class SlowWave:
@@ -35,31 +35,27 @@ class SlowWave:
 
     def describe_periods(self) -> dict[str, int]:
         """Compares the wave with itself at each lag. A sine half a period apart cancels."""
-        shifted = sliding_window_view(np.array(self._points), SLOW_POINTS - LONGEST_LAG)
-        together = np.abs(shifted + shifted[0]).sum(axis=1) + 1
-        apart = np.abs(shifted - shifted[0]).sum(axis=1) + 1
-        alike = list(map(ratio, together.tolist(), apart.tolist()))
-        short = max(alike[3 : SHORT_LAGS + 1])
+        points = list(self._points)
+        alike = {
+            lag: likeness(points[:LAG_POINTS], points[lag : lag + LAG_POINTS])
+            for lag in range(2, LONGEST_LAG + 1)
+        }
+        period = max(range(3, LONGEST_LAG + 1), key=alike.__getitem__)
         return {
-            "leak": min(alike[2 : SHORT_LAGS + 1]),
-            "periodicity": short,
-            "period": alike.index(short, 3) if short else 0,
-            "long_periodicity": centred(max(alike[SHORT_LAGS + 1 :]) - short),
+            "leak": min(alike.values()),
+            "periodicity": alike[period],
+            "period": period if alike[period] else 0,
         }
 
     def describe_outline(self) -> dict[str, int]:
         points = np.array(self._points)
-        sizes, changes = np.abs(points), np.diff(points)
-        area, height = int(sizes.sum()), int(sizes.max())
-        if height < 64 and self._shift:  # the signal has shrunk: use the bits again
+        sizes = np.abs(points[:-1])  # the oldest is about to fall out
+        if sizes.max() < 64 and self._shift:  # the signal has shrunk: use the bits again
             self._shift -= 1
             self._points = deque((point * 2 for point in self._points), SLOW_POINTS)
         return {
-            "duty": int((sizes[1:] > area >> 8).sum()),
-            "fill": ratio(area, height * 32),
             "crossings": int(np.diff(points < 0).sum()),
-            "frequency": ratio(int(np.abs(changes).sum()), area),
-            "skew": abs(int(np.sign(changes).sum())),
+            "frequency": ratio(int(np.abs(np.diff(points)).sum()), int(sizes.sum())),
         }
 
 
@@ -68,6 +64,7 @@ class Window:
         self._wavelet = Wavelet(len(BANDS))
         self._band_sums = [0] * len(BANDS)
         self._slow = SlowWave()
+        self._recent_leak = 0
         self._least_distance = 255  # of this second's beats from the dominant one
         self._seconds: dict[str, deque[int]] = defaultdict(
             lambda: deque([0] * WINDOW_SECONDS, WINDOW_SECONDS)
@@ -92,13 +89,16 @@ class Window:
         self._seconds["distance"].append(self._least_distance)
         self._band_sums, self._least_distance = [0] * len(BANDS), 255
 
-    def second(self, trace: Trace, recent: Recent, beat_strength: int) -> dict[str, int]:
+    def second(self, trace: Trace, beats: Beats, beat_strength: int) -> dict[str, int]:
         self._close_second(trace)
         seconds = self._seconds
         slope, steepest = sum(seconds["slope"]), sum(seconds["steepest"])
-        rr = ranked(recent.rr, RECENT_BEATS // 2)
+        bands = {band: centred((sum(seconds[band]) - slope) >> 1) for band in BANDS}
+        periods = self._slow.describe_periods()
+        self._recent_leak = smooth(self._recent_leak, periods["leak"], 2)
         return {
-            **{band: centred((sum(seconds[band]) - slope) >> 1) for band in BANDS},
+            **bands,
+            "d2_to_d4": centred(bands["d2"] - bands["d4"]),
             "crest": centred(steepest - slope),
             "calm": sum(seconds["calm"]) >> 1,
             "calm_most": max(seconds["calm"]),
@@ -107,13 +107,10 @@ class Window:
             "steepest_to_beat": centred((steepest >> 2) - beat_strength),
             "slope_to_beat": centred((slope >> 2) - beat_strength),
             "least_distance": ranked(seconds["distance"], 1),
-            **self._slow.describe_periods(),
+            **periods,
             **self._slow.describe_outline(),
-            "rr": rr,
-            "rr_to_mean": centred(rr - rr_code(recent.mean_rr >> 5)),
-            "rr_jitter": recent.jitter,
-            "distance": recent.distance,
-            "to_previous": recent.to_previous,
-            "clutter": recent.clutter,
-            "sharpness": recent.sharpness,
+            "recent_leak": self._recent_leak,
+            "rr": beats.median_rr,
+            "rr_to_sinus": centred(beats.median_rr - beats.sinus_rr),
+            **beats.recent,
         }

@@ -70,6 +70,14 @@ def critical_counts(found: Timeline, truth: Truth, start: float = 0.0) -> dict[s
     }
 
 
+def asystoles(found: Timeline, truth: Truth) -> dict[str, float]:
+    """Annotated asystoles that outlast the alarm's waiting time, and raise a critical alarm."""
+    true = np.minimum(truth.spans("asystole"), found.seconds)
+    true = true[true[:, 1] - true[:, 0] > DEFAULT_LIMITS["asystole_s"]]
+    caught = covered(_alarm_spans(found, *CRITICAL_ALARMS), true[:, 0], true[:, 1]) > 0
+    return {"asystole_tp": int(caught.sum()), "asystole_fn": int((~caught).sum())}
+
+
 def st_episodes(found: Timeline, truth: Truth, lead: int) -> dict[str, float]:
     """An episode and an alarm match when they overlap, the alarm's waiting time included."""
     true = truth.spans(f"st{lead}")

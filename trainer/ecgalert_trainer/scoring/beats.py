@@ -33,13 +33,14 @@ def beat_confusion(found: Timeline, truth: Truth, start: float = LEARNING_S) -> 
 
 def beat_counts(matrix: NDArray[np.int64]) -> dict[str, float]:
     """True positives, misses and false calls: of any beat, of V and of S."""
-    counts = {
+    counts: dict[str, np.int64] = {
         "qrs_tp": matrix[:NONE, :NONE].sum(),
         "qrs_fn": matrix[:NONE, NONE].sum(),
         "qrs_fp": matrix[NONE].sum(),
     }
     # Calling an F or Q beat V is no error.
-    for name, label, wrong in (("v", _V, [_N, _S, NONE]), ("s", _S, [_N, _V, _F, _Q, NONE])):
+    rivals = {"v": (_V, [_N, _S, NONE]), "s": (_S, [_N, _V, _F, _Q, NONE])}
+    for name, (label, wrong) in rivals.items():
         counts[f"{name}_tp"] = matrix[label, label]
         counts[f"{name}_fn"] = matrix[label].sum() - matrix[label, label]
         counts[f"{name}_fp"] = matrix[wrong, label].sum()

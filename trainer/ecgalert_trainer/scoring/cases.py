@@ -13,6 +13,7 @@ from ecgalert_trainer.engine import run_engine
 from ecgalert_trainer.events import SAMPLE_RATE
 from ecgalert_trainer.model import Model
 from ecgalert_trainer.native import judge_intervals
+from ecgalert_trainer.reference.fixed import TUNING
 from ecgalert_trainer.scoring import alarms, beats, rhythms
 from ecgalert_trainer.timeline import Timeline, timeline_of
 
@@ -28,13 +29,14 @@ class Score:
 
 
 def _score_beat_times(case: Case, model: Model) -> Score:
-    """Each interval carries the verdict that stood when it ended."""
+    """The core's AF stage on annotated beat times. Atrial flutter counts as not AF."""
     truth = read_truth(case)
     times = truth.beat_times
     is_af = judge_intervals(np.round(np.diff(times) * SAMPLE_RATE), model)["code"] == 1
     edges = np.flatnonzero(np.diff(is_af, prepend=False, append=False))
-    called = merged(times[edges].reshape(-1, 2))
-    return Score(case, rhythms.af_duration(called, truth, times[0], times[-1]))
+    ages = np.array([TUNING.AF_ONSET_AGE, TUNING.AF_END_AGE]) / SAMPLE_RATE
+    called = merged(times[1:][np.minimum(edges, len(is_af) - 1)].reshape(-1, 2) - ages)
+    return Score(case, rhythms.af_duration(called, truth, times[0], times[-1], merged([])))
 
 
 def _score_beats(score: Score, found: Timeline, truth: Truth) -> None:
@@ -45,7 +47,7 @@ def _score_beats(score: Score, found: Timeline, truth: Truth) -> None:
     settled = beats.beat_counts(beats.beat_confusion(found, truth, SETTLED_S))
     score.counts |= {f"settled_{cell}": settled[f"qrs_{cell}"] for cell in ("tp", "fn", "fp")}
     score.counts |= rhythms.af_duration(
-        rhythms.rhythm_spans(found, "af"), truth, start, found.seconds
+        rhythms.rhythm_spans(found, "af"), truth, start, found.seconds, truth.spans("flutter")
     )
 
 
@@ -60,7 +62,7 @@ def score_case(case: Case, model: Model) -> Score:
     elif case.database == "cinc2017":
         score.counts = rhythms.af_record(found, case.verdict[0] == "A")
     elif case.database in ("vfdb", "cudb") or case.is_own:
-        score.counts = rhythms.vf_windows(found, truth)
+        score.counts = rhythms.vf_windows(found, truth) | alarms.asystoles(found, truth)
         score.vf_delays = rhythms.vf_delays(found, truth)
     if case.database in ("mitdb", "svdb", "qtdb", "motion") or case.is_own:
         score.counts |= alarms.critical_counts(found, truth)

@@ -32,10 +32,14 @@ def vf_windows(found: Timeline, truth: Truth) -> dict[str, float]:
     true = covered(truth.spans("vf"), starts, starts + WINDOW_S)
     called = covered(rhythm_spans(found, "vf"), starts, starts + WINDOW_S) > WINDOW_S / 2
     pure = (true < _SLACK_S) | (true > WINDOW_S - _SLACK_S)
-    in_vt = covered(truth.spans("vt"), starts, starts + WINDOW_S) > 0
+    in_vt, in_noise = (
+        covered(truth.spans(label), starts, starts + WINDOW_S) > 0 for label in ("vt", "noise")
+    )
+    is_vf = true > WINDOW_S / 2
     return {
-        **tally("vf", true > WINDOW_S / 2, called, pure.astype(float)),
-        "vf_fp_in_vt": int((called & in_vt & (true < _SLACK_S)).sum()),
+        **tally("vf", is_vf, called, pure * 1.0),
+        **tally("vf_no_vt", is_vf, called, (pure & (is_vf | ~in_vt)) * 1.0),
+        **tally("vf_clear", is_vf, called, (pure & (is_vf | ~(in_vt | in_noise))) * 1.0),
     }
 
 
@@ -49,9 +53,11 @@ def vf_delays(found: Timeline, truth: Truth) -> list[float]:
     ]
 
 
-def af_duration(called: Spans, truth: Truth, start: float, end: float) -> dict[str, float]:
-    """Seconds of agreement and of each error between `start` and `end`, less atrial flutter."""
-    true, flutter = truth.spans("af"), truth.spans("flutter")
+def af_duration(
+    called: Spans, truth: Truth, start: float, end: float, flutter: Spans
+) -> dict[str, float]:
+    """Seconds of agreement and of each error between `start` and `end`, less `flutter`."""
+    true = truth.spans("af")
     marks = np.concatenate([called.ravel(), true.ravel(), flutter.ravel(), [start, end]])
     edges = np.unique(np.clip(marks, min(start, end), end))
     within = [

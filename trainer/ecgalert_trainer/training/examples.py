@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
 
 from ecgalert_trainer.corpus import conditions
 from ecgalert_trainer.corpus.catalog import Case
 from ecgalert_trainer.corpus.matching import match_beats
-from ecgalert_trainer.corpus.spans import contains, covered
+from ecgalert_trainer.corpus.spans import contains, covered, merged
 from ecgalert_trainer.corpus.truth import Truth, read_truth
 from ecgalert_trainer.events import SAMPLE_RATE, Events, of_type, sample_indices
 from ecgalert_trainer.model import CLASSES, FEATURES
@@ -42,9 +43,7 @@ class Examples(NamedTuple):
 
 def variants(case: Case) -> list[Case]:
     """The leads and conditions under which a record is trained on."""
-    if case.database == "afdb":
-        return [case]
-    if case.database == "cinc2017":
+    if case.database in ("afdb", "cinc2017"):
         return [case]
     if case.database == "qtdb" and not len(read_truth(case).beat_times):
         return []
@@ -53,8 +52,12 @@ def variants(case: Case) -> list[Case]:
     chosen = [case, replace(case, condition="ad8232")]
     if len(lead_names(case.path)) > 1:
         chosen.append(replace(case, lead=1))
-    if case.noise_dir and case.database not in ("vfdb", "cudb", "aftdb"):
-        chosen.append(replace(case, condition="training_noise"))
+    if case.database in ("vfdb", "cudb", "aftdb"):
+        return chosen
+    if case.database != "qtdb":  # too few ectopic beats
+        chosen.append(replace(case, condition="runs"))
+    if case.noise_dir:
+        chosen.append(replace(case, condition="arrests+training_noise"))
         chosen.append(replace(case, condition="fast+training_noise+ad8232"))
     return chosen
 
@@ -69,6 +72,11 @@ def _beat_labels(case: Case, truth: Truth, times: NDArray[np.float64]) -> Labels
         partner = match_beats(times, truth.beat_times)
         labels[:] = np.where(partner < 0, ARTEFACT, truth.beat_labels[partner])
         labels[contains(truth.spans("vf"), times) | (times < SETTLED_S)] = UNKNOWN
+    elif case.database in ("vfdb", "cudb"):  # no beat classes: early in VT or VF, all are V
+        onsets = [
+            (start + 0.5, min(end - 0.5, start + 20)) for start, end in truth.spans("vt", "vf")
+        ]
+        labels[contains(merged(onsets), times)] = CLASSES["beat"].index("V")
     return labels
 
 
@@ -101,12 +109,31 @@ def _window_labels(
         labels[:] = np.select([mistakes == 0, mistakes == 1], [ORGANISED, NOT_VENTRICULAR], NOISE)
     else:
         labels[:] = NOT_VENTRICULAR
-    labels[share("noise") > 0.75] = NOISE if case.database == "vfdb" else UNKNOWN
-    labels[share("vt", "vf") > 0] = UNKNOWN
-    labels[share("vt", "vf") > 0.85] = VT
-    labels[share("vf") > 0.5] = VF
-    labels[(share("vf") > 0) & (share("vt", "vf") <= 0.7)] = UNKNOWN
+    labels[share("noise") > 0] = UNKNOWN  # the rhythm under it may be VF
+    ventricular = share("vt", "vf")
+    labels[ventricular > 0] = ORGANISED  # a short run is not noise
+    labels[share("vf") > 0] = UNKNOWN
+    labels[ventricular > 0.7] = np.where(share("vf") > 0.5, VF, VT)[ventricular > 0.7]
     return labels
+
+
+def _irregular(truth: Truth, times: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Whether intervals between beats marked normal change by over 7 % a beat around `times`."""
+    calm = np.convolve(truth.beat_labels == 0, np.ones(3), "valid") == 3
+    changes = np.abs(np.diff(np.log(np.maximum(np.diff(truth.beat_times), 0.01))))[calm]
+    usual = ndimage.median_filter(changes, 31)
+    return np.interp(times - AF_CONTEXT_S / 2, truth.beat_times[1:-1][calm], usual) > 0.07
+
+
+def _plain_cases(labels: Labels, windows: Events) -> Labels:
+    """Leave out the ventricular windows whose label does not describe them.
+
+    vfdb marks some fibrillation as VT, and cudb's VF runs on through chest compressions.
+    """
+    feature = dict(zip(FEATURES["window"], windows["features"].T, strict=False))
+    polymorphic = (feature["to_previous"] > 35) | (feature["crossings"] > 28)
+    slow = feature["crossings"] < 20  # in four seconds: under 150 waves a minute
+    return np.where(((labels == VT) & polymorphic) | ((labels == VF) & slow), UNKNOWN, labels)
 
 
 def _af_labels(case: Case, truth: Truth, times: NDArray[np.float64]) -> Labels:
@@ -117,6 +144,10 @@ def _af_labels(case: Case, truth: Truth, times: NDArray[np.float64]) -> Labels:
     share = covered(truth.spans("af"), since, times) / (times - since)
     labels[share > 0.8] = 1
     labels[(share == 0) & (covered(truth.spans("flutter", "vf"), since, times) == 0)] = 0
+    if case.database == "svdb":  # no rhythm labels: irregular normal beats may well be AF
+        labels[_irregular(truth, times)] = UNKNOWN
+    if "runs" in case.condition or "arrests" in case.condition:
+        labels[covered(truth.spans("vt", "asystole"), since, times) > 0] = UNKNOWN
     return labels
 
 
@@ -143,7 +174,9 @@ def examples_of(case: Case) -> Examples:
         {
             "beat": _rows("beat", beats, _beat_labels(case, truth, beat_times)),
             "window": _rows(
-                "window", windows, _window_labels(case, truth, window_ends, beat_times)
+                "window",
+                windows,
+                _plain_cases(_window_labels(case, truth, window_ends, beat_times), windows),
             ),
             "af": _rows("af", afs, _af_labels(case, truth, af_times)),
         },

@@ -1,7 +1,8 @@
-"""How each classifier is fitted: which rows count for how much, and the estimator's shape."""
+"""How each classifier is fitted: which rows count for how much, and the estimator itself."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,31 +11,40 @@ from sklearn.naive_bayes import GaussianNB
 from sklearn.tree import DecisionTreeClassifier
 
 from ecgalert_codegen import table
+from ecgalert_trainer.corpus.catalog import Case
 from ecgalert_trainer.model import CLASSES
 from ecgalert_trainer.training.examples import NOISE, NOT_VENTRICULAR, ORGANISED, Examples, Rows
 
-Weights = NDArray[np.float64]
+ROWS_DRAWN = 80_000
+_CONDITION_WEIGHTS = {"plain": 1.0, "ad8232": 0.7, "runs": 0.8}
+_OTHER_WEIGHT = 0.4  # of noisy copies, and of second leads
+_CROWDING = 0.4  # a record with n rows of a class counts as n ** (1 - this)
+_VARIANCE_FLOOR = 1e-2  # of the widest feature's, since naive Bayes trusts a narrow one too far
+
+
+class ForestSize(NamedTuple):
+    trees: int
+    leaves: int
 
 
 @dataclass(frozen=True)
 class Recipe:
     class_shares: tuple[float, ...]  # of the rows drawn, in the order of CLASSES
-    trees: int
-    leaves: int
+    database_weights: dict[str, float]
+    usual_size: ForestSize
 
 
 RECIPES = {
-    "beat": Recipe((0.62, 0.12, 0.15, 0.005, 0.015, 0.09), 8, 128),
-    "window": Recipe((0.55, 0.08, 0.15, 0.22), 8, 72),
-    "af": Recipe((0.65, 0.35), 8, 40),
+    "beat": Recipe((0.72, 0.075, 0.135, 0.005, 0.015, 0.05), {}, ForestSize(10, 112)),
+    "window": Recipe(
+        (0.55, 0.08, 0.15, 0.22), {"vfdb": 3, "cudb": 3, "cinc2015": 3}, ForestSize(12, 72)
+    ),
+    "af": Recipe((0.65, 0.35), {"afdb": 4}, ForestSize(10, 48)),
 }
-ROWS_DRAWN = 120_000
-CONDITION_WEIGHTS = {"plain": 1.0, "ad8232": 0.7}
-OTHER_WEIGHT = 0.4
 
 
 def _settle_noise(rows: Rows, seed: int) -> NDArray[np.int8]:
-    """Split windows known only to be neither VT nor VF into organised and noise (model-labelled)."""
+    """Windows known only to be neither VT nor VF are model-labelled as organised or noise."""
     labels = rows.labels.copy()
     unsure, sure = labels == NOT_VENTRICULAR, np.flatnonzero(np.isin(labels, [ORGANISED, NOISE]))
     labels[unsure] = ORGANISED
@@ -45,32 +55,45 @@ def _settle_noise(rows: Rows, seed: int) -> NDArray[np.int8]:
     return labels
 
 
-def draw_rows(name: str, examples: Sequence[Examples], seed: int) -> Rows:
+def _case_weight(name: str, case: Case) -> float:
+    weight = _CONDITION_WEIGHTS.get(case.condition, _OTHER_WEIGHT)
+    weight *= RECIPES[name].database_weights.get(case.database, 1)
+    return weight * _OTHER_WEIGHT if case.lead else weight
+
+
+def draw_rows(
+    name: str, examples: Sequence[Examples], seed: int, count: int = ROWS_DRAWN
+) -> Rows | None:
     """Draw rows so that each class has its share, and no one record supplies most of a class."""
-    parts = [(e.case, e.rows[name]) for e in examples if name in e.rows]
+    parts = [
+        (e.case, e.rows[name]) for e in examples if name in e.rows and len(e.rows[name].labels)
+    ]
+    if not parts:
+        return None
     features = np.concatenate([rows.features for _, rows in parts])
     labels = np.concatenate([rows.labels for _, rows in parts])
-    source = np.repeat(np.arange(len(parts)), [len(rows.labels) for _, rows in parts])
     if name == "window":
         labels = _settle_noise(Rows(features, labels), seed)
-    class_count = len(CLASSES[name])
-    cell = source * class_count + labels
-    trust = np.array(
-        [
-            CONDITION_WEIGHTS.get(c.condition, OTHER_WEIGHT)
-            * (OTHER_WEIGHT if c.lead else 1)
-            * DB.get(name, {}).get(c.database, 1)
-            for c, _ in parts
-        ]
-    )
-    weights = trust[source] / (np.bincount(cell)[cell] + 50) ** POWER
+    source = np.repeat(np.arange(len(parts)), [len(rows.labels) for _, rows in parts])
+    cell = source * len(CLASSES[name]) + labels
+    weights = np.array([_case_weight(name, case) for case, _ in parts])[source]
+    weights /= (np.bincount(cell)[cell] + 50) ** _CROWDING
     weights *= np.array(RECIPES[name].class_shares)[labels] / np.bincount(labels, weights)[labels]
-    drawn = np.random.default_rng(seed).choice(len(labels), ROWS_DRAWN, p=weights / weights.sum())
+    random = np.random.default_rng(seed)
+    drawn = random.choice(len(labels), min(count, 2 * len(labels)), p=weights / weights.sum())
     return Rows(features[drawn], labels[drawn])
 
 
-POWER = 0.4
-DB = {"window": {"vfdb": 3, "cudb": 3, "cinc2015": 3}, "af": {"afdb": 4}}
+def fit_forest(rows: Rows, size: ForestSize, seed: int) -> RandomForestClassifier:
+    forest = RandomForestClassifier(
+        size.trees,
+        criterion="entropy",
+        max_leaf_nodes=size.leaves,
+        max_features=0.3,
+        max_samples=max(1, len(rows.labels) // 2),
+        random_state=seed,
+    )
+    return forest.fit(*rows)
 
 
 def fit_table(
@@ -81,16 +104,11 @@ def fit_table(
     class_count: int,
     seed: int,
 ) -> bytes:
-    """Fit the device's forest ("rf") or naive Bayes ("nb") for one of its three tasks."""
+    """Fit naive Bayes ("nb"), or a forest ("rf") of the usual size for the task `name`."""
     if classifier == "nb":
-        return table.pack(GaussianNB(var_smoothing=1e-3).fit(features, labels), class_count)
-    recipe = RECIPES[name]
-    forest = RandomForestClassifier(
-        recipe.trees,
-        criterion="entropy",
-        max_leaf_nodes=recipe.leaves,
-        max_features=0.3,
-        max_samples=0.5,
-        random_state=seed,
-    )
-    return table.pack(forest.fit(features, labels), class_count)
+        estimator = GaussianNB(var_smoothing=_VARIANCE_FLOOR).fit(features, labels)
+    else:
+        estimator = fit_forest(
+            Rows(features, labels.astype(np.int8)), RECIPES[name].usual_size, seed
+        )
+    return table.pack(estimator, class_count)

@@ -1,0 +1,86 @@
+"""Fit a model on annotated recordings, using the features that the chip itself computes.
+
+DS2 and `motion` are never trained on. The same data and seed give the same file.
+"""
+
+import argparse
+import json
+import sys
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from ecgalert.options import add_parallel_options
+from ecgalert_trainer.errors import UserError
+
+EXAMPLES = """examples:
+  ecgalert train --data data --out model.json
+  ecgalert train --data data --out bayes.json --classifier nb
+  ecgalert train --data my-records --out small.json --flash-budget 3000"""
+
+DEFAULT_FLASH_BUDGET = 7000  # bytes: what the firmware leaves, less room for it to grow
+_LARGEST_SEED = 2**32 - 1
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--data",
+        type=Path,
+        required=True,
+        metavar="DIR",
+        help="a folder of databases, or of your own WFDB records with .atr annotations",
+    )
+    parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="the model file")
+    parser.add_argument(
+        "--classifier",
+        choices=["rf", "nb"],
+        default="rf",
+        help="random forest (default) or naive Bayes",
+    )
+    parser.add_argument(
+        "--flash-budget",
+        type=int,
+        default=DEFAULT_FLASH_BUDGET,
+        metavar="BYTES",
+        help="flash for the model's tables (default: %(default)s, which fits beside the firmware)",
+    )
+    parser.add_argument("--seed", type=int, default=0, help="for the random draws (default: 0)")
+    parser.add_argument("--json", action="store_true", help="print the summary as JSON")
+    add_parallel_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from ecgalert_trainer.corpus.catalog import find_cases
+    from ecgalert_trainer.files import check_writable
+
+    if not 0 <= args.seed <= _LARGEST_SEED:
+        raise UserError(f"--seed {args.seed} is out of range. Give one from 0 to {_LARGEST_SEED}.")
+    cases = find_cases(args.data)
+    check_writable(args.out)
+
+    from ecgalert_trainer.model import save_model
+    from ecgalert_trainer.parallel import map_records
+    from ecgalert_trainer.scoring.evaluation import cross_validate
+    from ecgalert_trainer.scoring.tables import figure_tables, result_json
+    from ecgalert_trainer.training.fitting import train
+
+    mapper = partial(map_records, jobs=args.jobs, scheduler=args.scheduler)
+    fitted = train(cases, args.classifier, args.seed, args.flash_budget, mapper)
+    for name in fitted.borrowed:
+        print(
+            f"ecgalert: {args.data} has too few examples for the {name} classifier, so the default "
+            "model's is used. docs/training.md says what each needs.",
+            file=sys.stderr,
+        )
+    results = cross_validate(cases, fitted, mapper)
+    scores = [result_json(result) for result in results]
+    model = replace(fitted.model, provenance={**fitted.model.provenance, "scores": scores})
+    save_model(model, args.out)
+    if args.json:
+        summary = {"model": str(args.out), "hash": f"{model.hash:08x}", "flash_bytes": model.size}
+        print(json.dumps({**summary, "scores": scores}))
+        return 0
+    for table in figure_tables(results):
+        print(table._replace(title="Cross-validated by patient").markdown())
+    print(f"Wrote {args.out}: {model.size:,} B of flash, hash {model.hash:08x}.")
+    return 0

@@ -1,0 +1,75 @@
+"""Scores each case with a model that never saw its patient."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from ecgalert_trainer.corpus.catalog import Case
+from ecgalert_trainer.model import Model
+from ecgalert_trainer.scoring.cases import Score, score_case
+from ecgalert_trainer.scoring.figures import FIGURES, STRESS_CONDITIONS, Result, results_of
+from ecgalert_trainer.training.fitting import Fitted, Mapper, refit_by_fold, was_trained_on
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    scores: list[Score]
+    results: list[Result]
+    notes: list[str]
+
+
+def _scored_forms(case: Case, plain_only: bool) -> list[Case]:
+    """The leads and conditions of a record that some figure pools."""
+    conditions = dict.fromkeys(["plain"] if plain_only else (f.condition for f in FIGURES))
+    forms = [
+        replace(case, condition=condition)
+        for condition in conditions
+        if case.noise_dir or condition not in STRESS_CONDITIONS
+    ]
+    if case.name.startswith("sele"):  # ST episodes are scored on each lead
+        forms.append(replace(case, lead=1))
+    return [form for form in forms if any(figure.pools(form) for figure in FIGURES)]
+
+
+def _score_forms(job: tuple[list[Case], Model]) -> list[Score]:
+    forms, model = job
+    return [score_case(form, model) for form in forms]
+
+
+def score_cases(
+    cases: Sequence[Case], fitted: Fitted, mapper: Mapper, plain_only: bool = False
+) -> list[Score]:
+    def model_for(case: Case) -> Model:
+        return fitted.fold_models[case.fold] if was_trained_on(fitted.model, case) else fitted.model
+
+    jobs = [
+        (forms, model_for(case)) for case in cases if (forms := _scored_forms(case, plain_only))
+    ]
+    return [score for scores in mapper(_score_forms, jobs, "scoring") for score in scores]
+
+
+def cross_validate(cases: Sequence[Case], fitted: Fitted, mapper: Mapper) -> list[Result]:
+    """The figures of a freshly trained model, on its training patients alone."""
+    seen = [case for case in cases if was_trained_on(fitted.model, case)]
+    return results_of(score_cases(seen, fitted, mapper, plain_only=True))
+
+
+def evaluate(
+    cases: Sequence[Case], model: Model, mapper: Mapper, plain_only: bool = False
+) -> Evaluation:
+    """Records that `model` was trained on are cross-validated, by fitting its recipe again."""
+    seen = [case for case in cases if was_trained_on(model, case)]
+    fitted = refit_by_fold(model, seen, mapper) if seen else Fitted(model, {}, [])
+    notes = [f"{len(cases) - len(seen)} records are new to this model, and are scored with it."]
+    if seen:
+        notes.append(
+            f"{len(seen)} were in its training data, and are scored with copies of it that were "
+            "fitted again on this folder without their patients."
+        )
+    if fitted.borrowed:
+        notes.append(
+            f"This folder has too few examples to fit these classifiers again: "
+            f"{', '.join(fitted.borrowed)}. The model's own stand in, so on its training records "
+            "what they decide is not patient-wise."
+        )
+    scores = score_cases(cases, fitted, mapper, plain_only)
+    return Evaluation(scores, results_of(scores), notes)

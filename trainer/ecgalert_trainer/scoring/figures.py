@@ -1,0 +1,202 @@
+"""The rows of the results table: which cases each pools, what it computes, and its target."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecgalert_trainer.corpus.catalog import Case
+from ecgalert_trainer.corpus.conditions import DISTORTIONS
+from ecgalert_trainer.scoring.cases import Score
+
+RESAMPLES = 400
+STRESS_CONDITIONS = ("stress_em", "stress_ma", "stress_bw")
+
+
+class Pool:
+    """The scores of some cases, added up by patient, with each patient counted `weights` times."""
+
+    def __init__(self, scores: Sequence[Score]) -> None:
+        people = [f"{score.case.database}/{score.case.patient}" for score in scores]
+        self._scores, self._owner = scores, np.unique(people, return_inverse=True)[1]
+        self._columns: dict[str, NDArray[np.float64]] = {}
+        self.weights = np.ones(self._owner.max() + 1, int)
+
+    def __getitem__(self, count: str) -> float:
+        if count not in self._columns:
+            values = [score.counts.get(count, 0) for score in self._scores]
+            self._columns[count] = np.bincount(self._owner, values)
+        return float(self._columns[count] @ self.weights)
+
+    def vf_delays(self) -> list[float]:
+        times = self.weights[self._owner].tolist()
+        return [
+            d for score, n in zip(self._scores, times, strict=True) for d in score.vf_delays * n
+        ]
+
+
+Measure = Callable[[Pool], float]
+
+
+def _per(part: float, whole: float, scale: float = 100) -> float:
+    return scale * part / whole if whole else np.nan
+
+
+def _share(part: str, rest: str) -> Measure:
+    return lambda pool: _per(pool[part], pool[part] + pool[rest])
+
+
+def _se(name: str) -> Measure:
+    return _share(f"{name}_tp", f"{name}_fn")
+
+
+def _pp(name: str) -> Measure:
+    return _share(f"{name}_tp", f"{name}_fp")
+
+
+def _sp(name: str) -> Measure:
+    return _share(f"{name}_tn", f"{name}_fp")
+
+
+def _f1(name: str) -> Measure:
+    return lambda p: _per(
+        2 * p[f"{name}_tp"], 2 * p[f"{name}_tp"] + p[f"{name}_fn"] + p[f"{name}_fp"]
+    )
+
+
+def _false_alarms(seconds: float) -> Measure:
+    return lambda pool: _per(pool["false_alarms"], pool["seconds"], seconds)
+
+
+def _challenge(pool: Pool) -> float:
+    right = pool["alarm_tp"] + pool["alarm_tn"]
+    return _per(right, right + pool["alarm_fp"] + 5 * pool["alarm_fn"])
+
+
+def _episodes_caught(pool: Pool) -> float:
+    delays = pool.vf_delays()
+    return _per(np.isfinite(delays).sum(), len(delays))
+
+
+def _median_delay(pool: Pool) -> float:
+    return float(np.median(pool.vf_delays() or np.nan))
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    data: str  # "DS2", "own", or databases joined by ", "
+    measure: Measure
+    target: float | None = None
+    at_most: bool = False
+    condition: str = "plain"
+
+    def pools(self, case: Case) -> bool:
+        if case.condition != self.condition or (case.lead and not self.name.startswith("ST")):
+            return False
+        if self.data in ("DS2", "own"):
+            return case.is_ds2 if self.data == "DS2" else case.is_own
+        return case.database in self.data.split(", ")
+
+
+_VF = "vfdb, cudb"
+_HOLTER = "mitdb, svdb, qtdb"
+_BEAT_VF_AF = [
+    Figure("QRS Se, %", "DS2", _se("qrs"), 99.8),
+    Figure("QRS +P, %", "DS2", _pp("qrs"), 99.8),
+    Figure("QRS Se, %", "svdb", _se("qrs"), 99.8),
+    Figure("QRS +P, %", "svdb", _pp("qrs"), 99.6),
+    Figure("V Se, %", "DS2", _se("v"), 92),
+    Figure("V +P, %", "DS2", _pp("v"), 92),
+    Figure("S Se, %", "DS2", _se("s"), 76),
+    Figure("S +P, %", "DS2", _pp("s"), 45),
+    Figure("V F1, %", "svdb", _f1("v"), 80),
+    Figure("S F1, %", "svdb", _f1("s"), 60),
+    Figure("VF windows Se, %", _VF, _se("vf"), 93),
+    Figure("VF windows Sp, %", _VF, _sp("vf"), 99),
+    Figure("VF windows Sp without VT, %", _VF, _sp("vf_no_vt")),
+    Figure("VF windows Sp without VT and noise, %", _VF, _sp("vf_clear")),
+    Figure("VF episodes alarmed, %", _VF, _episodes_caught, 95),
+    Figure("VF median delay, s", _VF, _median_delay, 8, at_most=True),
+    Figure("AF duration Se, %", "DS2", _se("af"), 92),
+    Figure("AF duration +P, %", "DS2", _pp("af"), 80),
+    Figure("AF records F1, %", "cinc2017", _f1("af"), 75),
+]
+
+
+def _figures() -> Iterator[Figure]:
+    yield from _BEAT_VF_AF
+    yield Figure("AF duration Se, %", "afdb", _se("af"), 97)
+    yield Figure("AF duration Sp, %", "afdb", _sp("af"), 98)
+    yield Figure("ST episodes Se, %", "qtdb", _share("st_seen", "st_missed"), 80)
+    yield Figure("ST episodes +P, %", "qtdb", _share("st_right", "st_wrong"), 80)
+    yield Figure("Challenge 2015 score", "cinc2015", _challenge, 65)
+    yield Figure("True alarms kept, %", "cinc2015", _se("alarm"))
+    yield Figure("False alarms dropped, %", "cinc2015", _sp("alarm"))
+    yield Figure("False critical alarms in 24 h", _HOLTER, _false_alarms(86400), 1, at_most=True)
+    yield Figure("Annotated VT and VF alarmed, %", _HOLTER, _se("emergency"))
+    yield Figure("Annotated asystoles alarmed, %", "vfdb", _se("asystole"))
+    yield Figure("False critical alarms in 100 min", "motion", _false_alarms(6000), 1, True)
+    for noise in STRESS_CONDITIONS:
+        yield Figure("False critical alarms in 100 min", "DS2", _false_alarms(6000), 1, True, noise)
+    for figure in _BEAT_VF_AF:
+        yield Figure(figure.name, figure.data, figure.measure, condition="ad8232")
+    for condition in DISTORTIONS:
+        yield Figure("Beat F1 after a minute, %", "DS2", _f1("settled"), 99, False, condition)
+        yield Figure(
+            "False critical alarms after a minute",
+            "DS2",
+            lambda p: p["settled_false_alarms"],
+            0,
+            True,
+            condition,
+        )
+    for label, name in (
+        ("QRS", "qrs"),
+        ("V", "v"),
+        ("S", "s"),
+        ("AF duration", "af"),
+        ("VF windows", "vf"),
+    ):
+        yield Figure(f"{label} Se, %", "own", _se(name))
+        yield Figure(f"{label} +P, %", "own", _pp(name))
+    yield Figure("False critical alarms in 24 h", "own", _false_alarms(86400))
+
+
+FIGURES = tuple(_figures())
+
+
+@dataclass(frozen=True)
+class Result:
+    figure: Figure
+    value: float
+    interval: tuple[float, float]  # 95 %, from resampling patients
+    records: int
+
+    @property
+    def met(self) -> bool | None:
+        target = self.figure.target
+        if target is None:
+            return None
+        return bool(self.value <= target if self.figure.at_most else self.value >= target)
+
+
+def _result(figure: Figure, scores: Sequence[Score]) -> Result | None:
+    pool = Pool(scores)
+    value = figure.measure(pool)
+    if np.isnan(value):
+        return None
+    people, values = len(pool.weights), []
+    for pool.weights in np.random.default_rng(0).multinomial(
+        people, np.ones(people) / people, RESAMPLES
+    ):
+        values.append(figure.measure(pool))
+    low, high = np.nanquantile(values, [0.025, 0.975], method="nearest")
+    return Result(figure, value, (float(low), float(high)), len({s.case.path for s in scores}))
+
+
+def results_of(scores: Sequence[Score]) -> list[Result]:
+    """Every figure that these scores can give."""
+    pooled = ((figure, [s for s in scores if figure.pools(s.case)]) for figure in FIGURES)
+    return [result for figure, chosen in pooled if chosen and (result := _result(figure, chosen))]
