@@ -78,8 +78,7 @@
 #define ECG_FIRST_INTERVAL 200
 #define ECG_INTERVAL_STEP 10
 #define ECG_LONGEST_INTERVAL 500
-#define ECG_LONGEST_RR                                                                             \
-    750 /* longer pauses count as this, and a beat waits no longer for the next */
+#define ECG_LONGEST_RR 750 /* in features, and in the wait for the next beat */
 #define ECG_LONGEST_GAP 5000
 
 /* beat timing: codes */

@@ -8,7 +8,7 @@ from ecgalert_trainer.files import firmware_dir
 
 @cache
 def _code(header: str) -> str:
-    text = (firmware_dir() / header).read_text(encoding="utf-8")
+    text = (firmware_dir() / header).read_text(encoding="utf-8").replace("\\\n", " ")
     return re.sub(r"/\*.*?\*/|//[^\n]*", "", text, flags=re.DOTALL)
 
 

@@ -27,7 +27,8 @@ def beat_confusion(found: Timeline, truth: Truth, start: float = LEARNING_S) -> 
     matrix = np.zeros((NONE + 1, NONE + 1), np.int64)
     true = counted(truth.beat_times)
     np.add.at(matrix, (truth.beat_labels[true], answers[true]), 1)
-    np.add.at(matrix, (NONE, found.beat_labels[(partner < 0) & counted(found.beat_times)]), 1)
+    extra = (partner < 0) & counted(found.beat_times)
+    matrix[NONE] = np.bincount(found.beat_labels[extra], minlength=NONE + 1)
     return matrix
 
 

@@ -20,7 +20,7 @@ class Pool:
     def __init__(self, scores: Sequence[Score]) -> None:
         people = [f"{score.case.database}/{score.case.patient}" for score in scores]
         self._scores, self._owner = scores, np.unique(people, return_inverse=True)[1]
-        self._columns: dict[str, NDArray[np.float64]] = {}
+        self._columns: dict[str, NDArray[np.number]] = {}
         self.weights = np.ones(self._owner.max() + 1, int)
 
     def __getitem__(self, count: str) -> float:

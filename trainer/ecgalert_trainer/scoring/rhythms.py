@@ -17,7 +17,7 @@ def rhythm_spans(found: Timeline, label: str) -> Spans:
 
 
 def tally(
-    name: str, true: NDArray[np.bool_], called: NDArray[np.bool_], weights: NDArray[np.float64]
+    name: str, true: NDArray[np.bool_], called: NDArray[np.bool_], weights: NDArray[np.floating]
 ) -> dict[str, float]:
     cells = {"tp": true & called, "fn": true & ~called, "fp": ~true & called, "tn": ~true & ~called}
     return {f"{name}_{cell}": float(weights[chosen].sum()) for cell, chosen in cells.items()}
