@@ -6,7 +6,6 @@ Nobody is contacted.
 """
 
 import argparse
-import io
 import os
 import sys
 from pathlib import Path
@@ -88,8 +87,6 @@ def run(args: argparse.Namespace) -> int:
     request = Request(
         model, engine, settings.limits, settings.enabled, args.lead, args.fs, args.unit
     )
-    if isinstance(sys.stdout, io.TextIOWrapper):  # its code page may lack a name's letters
-        sys.stdout.reconfigure(errors="backslashreplace")
     analyses = []
     for result in analyse_all(args.records, request, args.jobs, args.scheduler):
         if isinstance(result, UserError):

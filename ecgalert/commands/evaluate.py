@@ -65,4 +65,9 @@ def run(args: argparse.Namespace) -> int:
             *tables.figure_tables(evaluation.results),
         ):
             print(table.markdown())
+    if args.report:
+        from ecgalert.reports.evaluation import write_evaluation_report
+
+        write_evaluation_report(args.report, evaluation, model)
+        print(f"wrote {args.report}", file=sys.stderr)
     return 0

@@ -8,11 +8,12 @@ from pathlib import Path
 
 from ecgalert.reports.exports import write_csv
 from ecgalert.reports.strips import Strip, cut_strips
-from ecgalert.reports.wfdb_annotations import write_annotations
+from ecgalert.reports.wfdb_annotations import EXTENSION, write_annotations
 from ecgalert.reports.words import clock, printable
 from ecgalert_hil.link.settings import Settings
 from ecgalert_trainer.analysis import Analysis, Request
 from ecgalert_trainer.errors import UserError
+from ecgalert_trainer.files import check_writable
 
 _RECORD_PARTS = (".hea", ".dat", ".mat", ".atr", ".edf", ".bdf")
 
@@ -26,13 +27,14 @@ class Outputs:
     strip_times: Sequence[float]
 
     def check(self, records: Sequence[str]) -> None:
-        """Refuse, before any work, to write over a recording or a folder."""
+        """Refuse, before any work, to write over a recording or where that would fail."""
         inputs = {Path(record).resolve() for record in records}
         for path in filter(None, (self.report, self.plot, self.csv)):
             if path.resolve() in inputs or path.suffix.lower() in _RECORD_PARTS:
                 raise UserError(f"{path}: that would replace a recording. Choose another name.")
-            if path.is_dir():
-                raise UserError(f"{path}: it is a folder. Give the name of a file.")
+            check_writable(path)
+        if self.annotations:
+            check_writable(self.annotations / f"NAME.{EXTENSION}")
 
     def write(self, analyses: Sequence[Analysis], request: Request, settings: Settings) -> None:
         if self.csv:

@@ -5,6 +5,8 @@ from http.client import HTTPConnection
 
 import numpy as np
 import pytest
+import wfdb
+from scipy.signal import find_peaks
 
 from ecgalert.cli import main
 from ecgalert.reports.hil import write_hil_report
@@ -122,6 +124,27 @@ def test_hil_page(page, tmp_path, hostile):
     ]
     assert len(page.each(".differs")) == 1
     assert page.each(".features td")[::3] == [FEATURES["beat"][2]]
+
+
+def test_evaluation_page(page, tmp_path, hostile, capsys):
+    folder = tmp_path / hostile
+    folder.mkdir()
+    samples = synthetic_ecg([("nsr", 100)])
+    samples.tofile(folder / "r.dat")
+    (folder / f"{hostile}.hea").write_text("r 1 250 25000\nr.dat 16\n")
+    peaks = find_peaks(samples, height=150, distance=100)[0]
+    wfdb.wrann("r", "atr", peaks, ["N"] * (len(peaks) - 3) + ["V"] * 3, fs=250, write_dir=tmp_path)
+    (tmp_path / "r.atr").rename(folder / f"{hostile}.atr")
+    assert (
+        main(["evaluate", "--data", str(folder), "--json", "--report", str(tmp_path / "a.html")])
+        == 0
+    )
+    *figures, record = map(json.loads, capsys.readouterr().out.splitlines())
+    page.open((tmp_path / "a.html").as_uri())
+    page.assert_sound()
+    assert page.each(".figures b") == [f"{figure['value']:.2f}" for figure in figures]
+    assert list(map(int, page.each(".confusion td"))) == np.ravel(record["confusion"]).tolist()
+    assert page.each(".records .name") == [hostile.replace("\x1b", "?")]
 
 
 def wait_for(condition):

@@ -87,7 +87,7 @@ function showStatus(status) {
   byId("link").textContent = "Live";
   const signal = status.signal_dbm === null ? "" : `${status.signal_dbm} dBm`;
   const activity = status.calling ? "calling" : status.texting ? "texting" : "idle";
-  setTile("rate", status.heart_rate ? `${status.heart_rate}/min` : "none");
+  setTile("rate", status.heart_rate ? `${status.heart_rate}/min` : "–");
   setTile("rhythm", CONSTANTS.rhythms[status.rhythm] ?? status.rhythm);
   setTile("modem", status.network.replaceAll("_", " "), signal);
   setTile("alerts", activity, `${status.texts_sent} SMS, ${status.calls_made} call(s)`);

@@ -1,0 +1,27 @@
+"""`evaluate --report`: the figures beside their targets, confusion matrices and records."""
+
+from pathlib import Path
+
+from ecgalert.reports.pages import write_page
+from ecgalert_trainer.model import Model
+from ecgalert_trainer.recordings.databases import DATABASES
+from ecgalert_trainer.scoring import tables
+from ecgalert_trainer.scoring.evaluation import Evaluation
+
+
+def write_evaluation_report(path: Path, evaluation: Evaluation, model: Model) -> None:
+    cases = [score.case for score in evaluation.scores]
+    used = {case.database for case in cases} | {"nstdb" for c in cases if "stress" in c.condition}
+    write_page(
+        path,
+        "evaluation.html",
+        model=model,
+        notes=evaluation.notes,
+        verdicts=[result.met for result in evaluation.results],
+        has_ischemia=any(result.figure.name.startswith("ST") for result in evaluation.results),
+        record_count=len({case.path for case in cases}),
+        databases=[database for name, database in DATABASES.items() if name in used],
+        figure_tables=tables.figure_tables(evaluation.results),
+        confusion_tables=tables.confusion_tables(evaluation.scores),
+        record_tables=tables.record_tables(evaluation.scores),
+    )
