@@ -13,7 +13,7 @@ from ecgalert_trainer.model import FEATURES
 from ecgalert_trainer.studies import STUDIES, five_beats, patient_split, seven_rhythms
 from ecgalert_trainer.studies.datasets import activities, ptb, rhythms
 from ecgalert_trainer.studies.datasets.beats import read_beats
-from ecgalert_trainer.studies.datasets.patients import patient_of
+from ecgalert_trainer.studies.datasets.examples import person
 from ecgalert_trainer.studies.setting import Setting
 
 
@@ -84,7 +84,8 @@ def test_an_unwritable_folder_is_refused_before_any_work(tmp_path, cli):
     [
         ("mitdb/201", "mitdb/202", True),
         ("mitdb/201", "mitdb/203", False),
-        ("qtdb/sele0133", "edb/e0129", True),
+        ("qtdb/sele0133", "qtdb/sele0129", True),
+        ("mitdb/201", "vfdb/201", False),
         ("aftdb/s03", "aftdb/t03", True),
         ("aftdb/s03", "aftdb/n03", False),
         ("cpsc2021/data_8_2", "cpsc2021/data_8_10", True),
@@ -93,7 +94,7 @@ def test_an_unwritable_folder_is_refused_before_any_work(tmp_path, cli):
     ],
 )
 def test_records_of_one_person_share_a_patient(one, other, same, tmp_path):
-    assert (patient_of(tmp_path / one) == patient_of(tmp_path / other)) == same
+    assert (person(tmp_path / one) == person(tmp_path / other)) == same
 
 
 def test_minutes_lie_in_their_episodes_and_do_not_overlap():
@@ -133,6 +134,7 @@ def test_seven_rhythms_reads_the_papers_own_databases(tmp_path, monkeypatch):
 def test_seven_rhythms_gives_twelve_results_on_each_split(study, data_dir, database, monkeypatch):
     for name in ("qtdb", "vfdb", "cudb", "mitdb", "svdb", "aftdb"):
         database(name)
+    monkeypatch.setattr(seven_rhythms, "FOLDS", 3)
     monkeypatch.setattr(seven_rhythms, "TREES", 10)
     monkeypatch.setattr(seven_rhythms, "EPOCHS", 30)
     figures = ["pan-tompkins", "spectra", "bispectra", "decomposition", "confusion-wavelet"]

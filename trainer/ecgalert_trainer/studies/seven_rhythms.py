@@ -41,7 +41,7 @@ PUBLISHED = {
     "higher-order": {"random forest": 0.742, "MLP": 0.7428, "RBF network": 0.742},
     "wavelet": {"random forest": 0.9421, "MLP": 0.9524, "RBF network": 0.9238},
 }
-TREES, EPOCHS = 100, 500
+FOLDS, TREES, EPOCHS = 10, 100, 500
 SHOWN_SECONDS = 8
 
 
@@ -73,7 +73,7 @@ def run(setting: Setting) -> Report:
         for name, model in classifiers(inputs.shape[1], len(minutes.classes), setting.seed).items():
             methods.append(Method(features, inputs, name, model, PUBLISHED[features][name]))
     ours = device_methods(minutes, "window", setting.seed)
-    results = score(minutes, trials(methods + ours, k_fold(minutes, 10, setting.seed)), setting)
+    results = score(minutes, trials(methods + ours, k_fold(minutes, FOLDS, setting.seed)), setting)
 
     shown = {name: minutes.first_of(name) for name in minutes.classes}
     shown = {name: ecg[: round(SHOWN_SECONDS * minutes.rate)] for name, ecg in shown.items()}

@@ -11,10 +11,10 @@ from ecgalert_trainer.studies import device_features
 from ecgalert_trainer.studies.datasets.examples import (
     Examples,
     millivolts_at,
+    person,
     records_in,
     too_little,
 )
-from ecgalert_trainer.studies.datasets.patients import patient_of
 from ecgalert_trainer.studies.features.base import Floats
 from ecgalert_trainer.studies.setting import Setting
 
@@ -65,7 +65,7 @@ def read_activities(setting: Setting) -> Examples:
     counts = [len(group) for group in pieces]
     signals, device = zip(*(piece for group in pieces for piece in group), strict=True)
     labels = [label for label, group in enumerate(found.values()) for _ in group]
-    people = [patient_of(record) for record in records]
+    people = [person(record) for record in records]
     source = "macecgdb, of one person" if own else f"motion, of {len(set(people))} people"
     return Examples(
         np.array(signals),

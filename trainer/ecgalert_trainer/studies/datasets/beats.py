@@ -20,10 +20,10 @@ from ecgalert_trainer.studies.datasets.examples import (
     Examples,
     Indices,
     millivolts_at,
+    person,
     records_in,
     too_little,
 )
-from ecgalert_trainer.studies.datasets.patients import patient_of
 from ecgalert_trainer.studies.setting import Setting
 
 RATE = 360
@@ -47,7 +47,7 @@ def _read_record(record: Path, label_of: Mapping[str, int], length: int) -> _Rec
     return _RecordBeats(
         ecg[starts[kept, np.newaxis] + np.arange(length)],
         labels[kept],
-        np.full(kept.sum(), patient_of(record)),
+        np.full(kept.sum(), person(record)),
         device_features.at_beats(recording.samples(), marks.times[kept])[:, np.newaxis],
     )
 

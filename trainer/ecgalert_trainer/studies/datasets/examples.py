@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from ecgalert_trainer.corpus.catalog import patient_of
 from ecgalert_trainer.errors import UserError
 from ecgalert_trainer.recordings import Recording
 from ecgalert_trainer.studies.features.base import Floats
@@ -34,6 +35,12 @@ def records_in(folder: Path, pattern: str = ".*") -> list[Path]:
     """The WFDB records whose names match and whose signals are there, in order."""
     records = (header.with_suffix("") for header in sorted(folder.glob("*.hea")))
     return [r for r in records if re.fullmatch(pattern, r.name) and r.with_suffix(".dat").is_file()]
+
+
+def person(record: Path) -> str:
+    """Whose record this is, in a form that no other database shares."""
+    database = record.parent.name
+    return f"{database}/{patient_of(database, record.name)}"
 
 
 def too_little(data_dir: Path, problem: str, *databases: str) -> UserError:

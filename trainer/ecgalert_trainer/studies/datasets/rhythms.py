@@ -16,8 +16,13 @@ from ecgalert_trainer.corpus.truth import Truth, read_truth
 from ecgalert_trainer.events import BEAT_LABELS, MICROVOLTS_PER_COUNT, NO_SIGNAL, SAMPLE_RATE
 from ecgalert_trainer.recordings import open_recording
 from ecgalert_trainer.studies import device_features
-from ecgalert_trainer.studies.datasets.examples import Examples, bridged, records_in, too_little
-from ecgalert_trainer.studies.datasets.patients import patient_of
+from ecgalert_trainer.studies.datasets.examples import (
+    Examples,
+    bridged,
+    person,
+    records_in,
+    too_little,
+)
 from ecgalert_trainer.studies.features.base import Floats
 from ecgalert_trainer.studies.setting import Setting
 
@@ -104,7 +109,7 @@ def best_starts(annotated: NDArray[np.bool_], generator: np.random.Generator) ->
 def _minutes_of(record: Path, source: Source, generator: np.random.Generator) -> Iterator[Minute]:
     spans, lead = merged([(0, np.inf)]), None
     if source.find:
-        spans, lead = source.find(read_truth(Case(source.database, record, patient_of(record))))
+        spans, lead = source.find(read_truth(Case(source.database, record, person(record))))
     if np.diff(spans).sum() < LEAST_ANNOTATED_SECONDS:
         return
     samples = open_recording(record, lead).samples()
@@ -118,7 +123,7 @@ def _minutes_of(record: Path, source: Source, generator: np.random.Generator) ->
             millivolts = bridged(np.where(missing, np.nan, counts * (MICROVOLTS_PER_COUNT / 1000)))
             device = device_features.each_second(heard, warm_up + 1 + np.arange(SECONDS))
             stand_in = source.stands_in_for is not None
-            yield Minute(millivolts, device, patient_of(record), source.database, stand_in)
+            yield Minute(millivolts, device, person(record), source.database, stand_in)
 
 
 def _in_turn(streams: list[Iterator[Minute]]) -> Iterator[Minute]:
@@ -139,7 +144,7 @@ def _read_class(name: str, setting: Setting) -> list[Minute]:
         records = records_in(setting.data_dir / source.database, source.records)
         for place in generator.permutation(len(records)):
             record = records[place]
-            by_patient[patient_of(record)].append(_minutes_of(record, source, generator))
+            by_patient[person(record)].append(_minutes_of(record, source, generator))
     patients = [_in_turn(streams) for streams in by_patient.values()]
     minutes = list(islice(_in_turn(patients), MINUTES_PER_CLASS))
     if len(minutes) < MINUTES_PER_CLASS:
