@@ -69,8 +69,8 @@ def test_several_records_and_the_ischemia_caveat(page, arrest, tmp_path, capsys)
 
 
 def test_the_page_shows_the_texts_that_the_firmware_sends(page, tmp_path, capsys):
-    plan = [("nsr", 30), ("lead_off", 10), ("nsr", 30), ("lead_off", 70), ("nsr", 60), ("vf", 30)]
-    samples = synthetic_ecg(plan)
+    plan = [("nsr", 30), ("lead_off", 10), ("nsr", 40), ("lead_off", 70), ("nsr", 60)]
+    samples = synthetic_ecg([*plan, ("asystole", 30)])
     samples.tofile(tmp_path / "r.dat")
     (tmp_path / "r.hea").write_text("r 1\nr.dat 16\n")
     main(["hil", str(tmp_path / "r"), "--target", "host", "--json"])
