@@ -11,7 +11,7 @@ import numpy as np
 
 from ecgalert_trainer.errors import UserError
 from ecgalert_trainer.events import MICROVOLTS_PER_COUNT, Samples
-from ecgalert_trainer.recordings import text, wfdb_record
+from ecgalert_trainer.recordings import wfdb_record
 from ecgalert_trainer.recordings.resampling import resample
 from ecgalert_trainer.recordings.source import BadRecording, Source, Values
 from ecgalert_trainer.recordings.units import find_scale
@@ -117,7 +117,7 @@ def _locate(given: RecordPath) -> Path:
 
 
 def _format(file: Path) -> ModuleType:
-    """The module that reads `file`; each has `open_source` and `lead_names`."""
+    """The module that reads `file`, imported only now. Each has `open_source` and `lead_names`."""
     with file.open("rb") as opened:
         start = opened.read(256)
     if not start:
@@ -132,6 +132,8 @@ def _format(file: Path) -> ModuleType:
         raise BadRecording("it is a spreadsheet or an archive. Save it as CSV, or unpack it.")
     if file.suffix in _WFDB_PARTS and _BINARY.search(start):
         raise _no_header(file.stem)
+    from ecgalert_trainer.recordings import text
+
     return text
 
 
