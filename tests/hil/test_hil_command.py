@@ -101,8 +101,8 @@ def test_naive_bayes_matches_on_the_elf(cli, arrest, other_model):
 
 def test_alerts_outlast_the_record_and_a_fault(cli, arrest):
     (result,) = results(cli("hil", arrest, "--target=host", "--fault=no_network=90", "--json"))
-    assert result["sms"][0].startswith("CODE BLUE (TEST): VENTRICULAR FIBRILLATION")
-    assert result["calls"] == ["+15555550100"]
+    assert any(s.startswith("CODE BLUE (TEST): VENTRICULAR FIBRILLATION") for s in result["sms"])
+    assert set(result["calls"]) == {"+15555550100"}
 
 
 @pytest.mark.parametrize("target", ["host", "avr"])

@@ -127,13 +127,13 @@ def test_what_is_no_phone_number_is_refused(text):
 
 
 @pytest.mark.parametrize("kind", ALARM_KINDS)
-def test_the_preview_is_the_text_that_goes(rig, kind):
+@pytest.mark.parametrize("heart_rate", [0, 151])
+def test_the_preview_is_the_text_that_goes(rig, kind, heart_rate):
     name = sms_text('Zoë "Ø"\x1a\r\n[ATD1;] ß~')
     assert name == 'Zoe "O" (ATD1,) ss-'
     settings = replace(EXAMPLE_SETTINGS, patient_name=name, bed="")
     board = Board(rig)
     board.store(settings)
-    heart_rate = 0 if kind in ("asystole", "lead_off") else 151
     outcome = page(board, kind, heart_rate, test=False, timeout_s=120)
     assert outcome.problem is None
     assert rig.reported("sms")[0].text == alert_text(kind, heart_rate, settings)
