@@ -103,6 +103,16 @@ def test_analyze_reports_the_arrest(installed):
     assert "<html" in (installed.home / "report.html").read_text(encoding="utf-8")
 
 
+def test_a_model_is_trained_and_evaluated(installed, database):
+    (installed.home / "data/mitdb").mkdir(parents=True)
+    for name in ("100", "106", "119"):
+        for file in database("mitdb").glob(f"{name}.*"):
+            shutil.copy(file, installed.home / "data/mitdb")
+    installed("ecgalert", "train", "--data", "data", "--out", "m.json", "--classifier", "nb")
+    done = installed("ecgalert", "evaluate", "--data", "data", "--model", "m.json", "--quick")
+    assert "QRS" in done.stdout
+
+
 def test_generate_and_build_write_their_files(installed):
     installed("ecgalert", "generate", "--out", "sketch")
     assert {".ino", ".ini", ".h"} <= {path.suffix for path in installed.home.glob("sketch/**/*")}

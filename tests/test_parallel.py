@@ -102,6 +102,20 @@ def test_commands_print_the_same_on_a_cluster(command, cli, records, address, tm
     assert runs[0].stdout == runs[1].stdout == runs[2].stdout
 
 
+def test_train_and_evaluate_give_the_same_on_a_cluster(cli, database, address, tmp_path):
+    (tmp_path / "data" / "mitdb").mkdir(parents=True)
+    for file in database("mitdb").glob("10[069].*"):
+        (tmp_path / "data" / "mitdb" / file.name).symlink_to(file)
+    found = []
+    for way in ["--scheduler", address], ["--jobs", 1]:
+        common = ("--data", "data", "--json", *way)
+        trained = cli("train", "--classifier", "nb", "--out", "m.json", *common, cwd=tmp_path)
+        scored = cli("evaluate", "--quick", "--model", "m.json", *common, cwd=tmp_path)
+        assert (trained.returncode, scored.returncode) == (0, 0), trained.stderr + scored.stderr
+        found.append(((tmp_path / "m.json").read_bytes(), scored.stdout))
+    assert found[0] == found[1]
+
+
 def test_results_are_the_same_when_a_worker_dies_in_mid_run(tmp_path):
     def work(seed):
         time.sleep(0.1)  # so that both workers take part
