@@ -62,6 +62,11 @@ bool ecg_af_push(ecg_af_t *af, uint8_t rr_code, uint8_t *features) {
     features[ECG_AF_CHANGE_3] = change(rr, count, 3, 2);
 
     count_pairs(rr, count, features);
+    uint16_t regularity = (uint16_t)(features[ECG_AF_CLOSE_PAIRS] + features[ECG_AF_REPEATS]);
+    if (count < ECG_AF_HISTORY)
+        af->regularity = regularity << 5;
+    af->regularity += regularity - (af->regularity >> 5);
+    features[ECG_AF_REGULARITY] = (uint8_t)(af->regularity >> 6);
     return true;
 }
 

@@ -11,6 +11,7 @@ typedef struct {
     uint8_t count; /* of intervals in `rr` */
     bool skip;     /* features are due with every second interval */
     ecg_evidence_t evidence;
+    uint16_t regularity;        /* close pairs plus repeats, times 32, over about 64 intervals */
     uint8_t rr[ECG_AF_HISTORY]; /* codes, newest first */
 } ecg_af_t;
 

@@ -28,14 +28,17 @@ void ecg_alarms_second(ecg_alarms_t *alarms, const ecg_rhythm_t *rhythm, const u
     uint8_t st_limit = limits[ECG_LIMIT_ISCHEMIA_UV];
     if (alarms->ischemia_s)
         st_limit = (uint8_t)((st_limit * ECG_ST_RELEASE) >> 4);
-    ecg_count_while(&alarms->ischemia_s, st_deviation >= st_limit);
+    bool clean = rhythm->noise_lately < ECG_CLEAN_SCORE;
+    ecg_count_while(&alarms->ischemia_s, st_deviation >= st_limit &&
+                                             (clean || alarms->active & ECG_ALARM_BIT(ISCHEMIA)));
     ecg_count_while(&alarms->vf_s, rhythm->vf.holds);
-    ecg_count_while(&alarms->af_s, af);
+    if (clean || !af || !alarms->af_s) /* time in noise does not count towards the wait */
+        ecg_count_while(&alarms->af_s, af);
     ecg_count_while(&alarms->beatless_s, !alarms->gap_weight);
     /* Counts down as it counts up, so that noise with short breaks is still reported. */
     if (!rhythm->noise.holds)
         alarms->noise_s = ecg_byte((int16_t)(alarms->noise_s - 2));
-    else if (alarms->noise_s < ECG_POOR_SIGNAL_S)
+    else if (alarms->noise_s < ECG_NOISE_BANK_S)
         alarms->noise_s++;
 }
 

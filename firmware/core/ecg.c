@@ -14,11 +14,9 @@ static void emit(const ecg_t *ecg, uint8_t type, uint8_t code, uint16_t age,
     ecg->config.listener(ecg->config.context, &event);
 }
 
-/* Returns the likeliest class; the first of equals. */
-static uint8_t classify(const ecg_t *ecg, uint8_t classifier, const uint8_t *features,
-                        uint8_t *scores, uint8_t class_count) {
+/* The class with the highest score; the first of equals. */
+static uint8_t likeliest(const uint8_t *scores, uint8_t class_count) {
     uint8_t best = 0;
-    ecg_classify(ecg->config.tables[classifier], features, scores);
     for (uint8_t i = 1; i < class_count; i++)
         if (scores[i] > scores[best])
             best = i;
@@ -31,7 +29,10 @@ static void label_beat(ecg_t *ecg, const ecg_beat_t *next, uint16_t next_rr) {
     if (!beats->pending)
         return;
     ecg_beats_complete(beats, next, next_rr);
-    uint8_t label = classify(ecg, ECG_CLASSIFIER_BEAT, beats->features, scores, ARTEFACT);
+    ecg_classify(ecg->config.tables[ECG_CLASSIFIER_BEAT], beats->features, scores);
+    uint8_t v_score = scores[ECG_BEAT_V];
+    scores[ECG_BEAT_V] = ecg_byte((int16_t)(v_score - ECG_V_HANDICAP));
+    uint8_t label = likeliest(scores, ECG_BEAT_COUNT);
     bool artefact = scores[ARTEFACT] >= ECG_ARTEFACT_SCORE;
     if (label == ECG_BEAT_N && ecg_beats_in_run(beats))
         label = ECG_BEAT_S;
@@ -41,7 +42,7 @@ static void label_beat(ecg_t *ecg, const ecg_beat_t *next, uint16_t next_rr) {
          (uint16_t)(ecg->now - beats->time - (uint16_t)beats->peak), beats->features, ECG_BF_COUNT);
     if (artefact)
         return;
-    ecg_rhythm_beat(&ecg->rhythm, ecg->config.limits, label, scores[ECG_BEAT_V], ecg->since_beat);
+    ecg_rhythm_beat(&ecg->rhythm, ecg->config.limits, label, v_score, ecg->since_beat);
     ecg_alarms_beat(&ecg->alarms, &ecg->rhythm);
     ecg->since_beat = 0;
 }
@@ -51,8 +52,8 @@ ECG_OWN_FRAME static void judge_af(ecg_t *ecg, uint16_t rr) {
     if (!ecg_af_push(&ecg->af, ecg_rr_code(rr), features))
         return;
     ecg_af_describe_waves(&ecg->beats, &ecg->templates.dominant.shape, features);
-    uint8_t verdict = classify(ecg, ECG_CLASSIFIER_AF, features, scores, 2);
-    emit(ecg, ECG_EVENT_AF, verdict, 0, features, ECG_AF_COUNT);
+    ecg_classify(ecg->config.tables[ECG_CLASSIFIER_AF], features, scores);
+    emit(ecg, ECG_EVENT_AF, likeliest(scores, 2), 0, features, ECG_AF_COUNT);
     ecg_af_weigh(&ecg->af, scores[1]);
 }
 
@@ -123,8 +124,8 @@ ECG_OWN_FRAME static void judge_second(ecg_t *ecg) {
     }
     ecg_count_while(&ecg->uptime_s, ecg->input.live && !lead_off);
     if (ecg->uptime_s >= ECG_WINDOW_SECONDS) {
-        uint8_t verdict = classify(ecg, ECG_CLASSIFIER_WINDOW, features, scores, ECG_WINDOW_COUNT);
-        emit(ecg, ECG_EVENT_WINDOW, verdict, 0, features, ECG_WF_COUNT);
+        ecg_classify(ecg->config.tables[ECG_CLASSIFIER_WINDOW], features, scores);
+        emit(ecg, ECG_EVENT_WINDOW, likeliest(scores, ECG_WINDOW_COUNT), 0, features, ECG_WF_COUNT);
     }
     ecg_rhythm_second(&ecg->rhythm, ecg->config.limits, scores);
     bool current = ecg->since_match < ECG_STALE_S;
@@ -175,8 +176,12 @@ ECG_OWN_FRAME void ecg_push(ecg_t *ecg, int16_t sample) {
     ecg->now++;
     bool has_point = ecg_input_push(&ecg->input, &ecg->trace, sample);
     ecg_alarms_sample(&ecg->alarms, ecg->input.missing, ecg->input.live);
-    if (ecg->input.missing == ECG_GAP_SAMPLES)
+    if (ecg->input.missing >= ECG_GAP_SAMPLES)
+        ecg->blind = ECG_DETECTION_DELAY; /* beats from before the gap are still on their way */
+    if (ecg->blind) {
+        ecg->blind--;
         lose_track(ecg);
+    }
     if (!has_point)
         return;
     if (ecg->input.live)

@@ -30,6 +30,7 @@ typedef struct {
     uint16_t now;        /* samples; wraps every four minutes */
     uint16_t since_beat; /* samples from the last beat to the last detection; 0 if unknown */
     bool unbroken;       /* no samples went missing since the last detection */
+    uint8_t blind;       /* samples until a gap in the signal has passed the detector */
     uint8_t shown_rhythm;
     uint8_t phase;       /* trace points into the second */
     uint8_t warm_up;     /* trace points since the input came alive, up to 255 */

@@ -102,6 +102,7 @@ enum ecg_af_feature {
     ECG_AF_CLOSE_PAIRS,
     ECG_AF_REPEATS,
     ECG_AF_SMOOTHED_CHANGE,
+    ECG_AF_REGULARITY,
     ECG_AF_P_SIZE,
     /* enum ecg_recent */
     ECG_AF_CLUTTER,

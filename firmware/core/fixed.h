@@ -14,7 +14,7 @@
 #define ECG_OWN_FRAME
 #endif
 
-/* 64 * log2(value), within one unit; 0 for 0. */
+/* 64 * log2(value), within 1.5 units; 0 for 0. */
 int16_t ecg_log(uint16_t value);
 
 /* `value`, held within 0..255. */

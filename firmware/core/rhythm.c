@@ -33,21 +33,27 @@ static void follow_svt(ecg_rhythm_t *rhythm, const uint8_t *limits, uint8_t labe
         (uint16_t)ecg_step((int16_t)(rr - rhythm->slow_rr), rhythm->svt_beats ? 1 : 8);
 }
 
+/* Whether the mean rate has been above the limit over as many beats as it names. */
+static bool tachycardic(ecg_rhythm_t *rhythm, const uint8_t *limits) {
+    uint8_t beats = limits[ECG_LIMIT_TACHY_BEATS], intervals = 0;
+    uint16_t sum = 0;
+    do
+        sum += UINT8_MAX - rhythm->haste[intervals++];
+    while (intervals < ECG_TACHY_INTERVALS && intervals + 1 < beats);
+    ecg_count_while(&rhythm->tachy_beats,
+                    sum < (uint32_t)intervals * MINUTE / limits[ECG_LIMIT_TACHY_BPM]);
+    return rhythm->tachy_beats && rhythm->tachy_beats + intervals >= beats;
+}
+
 /* Once raised, a rate alarm lasts until the rate is well back inside its limit. */
-static void follow_rate(ecg_rhythm_t *rhythm, const uint8_t *limits, uint16_t rr) {
+static void follow_rate(ecg_rhythm_t *rhythm, const uint8_t *limits) {
     uint8_t *hold = rhythm->hold;
     uint8_t rate = rhythm->heart_rate;
     uint8_t high = limits[ECG_LIMIT_TACHY_BPM], low = limits[ECG_LIMIT_BRADY_BPM];
-    /* A run is fast for as long as its mean is, so one late beat does not break it. */
-    rhythm->tachy_lead = ecg_byte((int16_t)(rhythm->tachy_lead + MINUTE / high - rr));
-    if (rhythm->tachy_lead > ECG_TACHY_LEAD)
-        rhythm->tachy_lead = ECG_TACHY_LEAD;
-    ecg_count_while(&rhythm->tachy_intervals, rhythm->tachy_lead);
+    bool fast = tachycardic(rhythm, limits);
     ecg_count_while(&rhythm->brady_beats, rate < low);
     bool clean = !rhythm->noise.holds;
-    if (hold[ECG_HOLD_TACHY] ? rate > high - (high >> 3)
-                             : clean && rhythm->tachy_lead &&
-                                   rhythm->tachy_intervals + 1 >= limits[ECG_LIMIT_TACHY_BEATS])
+    if (hold[ECG_HOLD_TACHY] ? rate > high - (high >> 3) : clean && fast)
         hold[ECG_HOLD_TACHY] = ECG_RATE_HOLD_S;
     if (hold[ECG_HOLD_BRADY]
             ? rate < low + (low >> 3)
@@ -69,11 +75,12 @@ void ecg_rhythm_beat(ecg_rhythm_t *rhythm, const uint8_t *limits, uint8_t label,
         sum += rhythm->rr[i] ? rhythm->rr[i] : rr;
     }
     rhythm->rr[0] = rr;
+    ecg_remember(rhythm->haste, ECG_TACHY_INTERVALS, ecg_byte((int16_t)(UINT8_MAX - rr)));
     rhythm->heart_rate = ecg_byte((int16_t)((ECG_RATE_INTERVALS * MINUTE + (sum >> 1)) / sum));
     follow_vt(rhythm, limits, v_score);
     follow_svt(rhythm, limits, label, rr);
     if (whole)
-        follow_rate(rhythm, limits, rr);
+        follow_rate(rhythm, limits);
 }
 
 void ecg_rhythm_second(ecg_rhythm_t *rhythm, const uint8_t *limits, const uint8_t *scores) {
@@ -100,5 +107,6 @@ void ecg_rhythm_second(ecg_rhythm_t *rhythm, const uint8_t *limits, const uint8_
 void ecg_rhythm_forget(ecg_rhythm_t *rhythm) {
     memset(rhythm->hold, 0, sizeof rhythm->hold);
     memset(rhythm->rr, 0, sizeof rhythm->rr);
-    rhythm->v_beats = rhythm->svt_beats = rhythm->tachy_lead = 0;
+    memset(rhythm->haste, 0, sizeof rhythm->haste);
+    rhythm->v_beats = rhythm->svt_beats = 0;
 }

@@ -6,6 +6,7 @@
 #include "fixed.h"
 
 #define ECG_RATE_INTERVALS 4 /* in the heart rate, which so spans five beats */
+#define ECG_TACHY_INTERVALS 16
 #define ECG_RUN_SCORES 5
 
 /* Conditions that outlast their cause by some seconds, so that an alarm does not flicker. */
@@ -22,11 +23,12 @@ typedef struct {
     ecg_evidence_t vf, ventricular, noise;
     uint8_t noise_lately;         /* the windows' probability of noise, over about a minute */
     uint8_t hold[ECG_HOLD_COUNT]; /* seconds left */
-    uint8_t v_beats, svt_beats, tachy_intervals, brady_beats; /* in a row */
-    uint8_t tachy_lead;               /* samples by which the fast run is ahead of the limit */
-    uint8_t v_scores[ECG_RUN_SCORES]; /* probabilities of V, newest first */
-    uint16_t slow_rr;                 /* the usual interval outside fast runs */
-    uint16_t rr[ECG_RATE_INTERVALS];  /* samples, newest first */
+    uint8_t v_beats, svt_beats, tachy_beats, brady_beats; /* in a row */
+
+    uint8_t v_scores[ECG_RUN_SCORES];   /* probabilities of V, newest first */
+    uint16_t slow_rr;                   /* the usual interval outside fast runs */
+    uint16_t rr[ECG_RATE_INTERVALS];    /* samples, newest first */
+    uint8_t haste[ECG_TACHY_INTERVALS]; /* 255 less each interval, and at least 0; newest first */
 } ecg_rhythm_t;
 
 /* A beat came `rr` samples after the last (0 if unknown). `v_score` is its probability of V. */

@@ -67,10 +67,13 @@ uint8_t ecg_shape_distance(const int8_t *a, const int8_t *b) {
 }
 
 uint8_t ecg_likeness(const int8_t *a, const int8_t *b, uint8_t points) {
-    uint16_t together = 1;
-    for (uint8_t i = 0; i < points; i++)
-        together += ecg_abs((int16_t)(a[i] + b[i]));
-    return ecg_ratio(together, sum_apart(a, b, points) + 1u);
+    uint16_t together = 1, apart = 1;
+    while (points--) {
+        int8_t x = *a++, y = *b++;
+        together += (uint8_t)(x > -y ? x + y : -y - x);
+        apart += (uint8_t)(x > y ? x - y : y - x);
+    }
+    return ecg_ratio(together, apart);
 }
 
 /* Cut out the three waves where the QRS best fits the dominant one. Returns the middle's age. */

@@ -30,7 +30,7 @@
 #define ECG_P_BEFORE 58
 #define ECG_REST_BEFORE 18 /* the PR segment */
 #define ECG_T_AFTER 22
-#define ECG_ST_AFTER 30  /* about 70 ms past the J point */
+#define ECG_ST_AFTER 31  /* about 70 ms past the J point */
 #define ECG_QRS_AREA 400 /* sum of a scaled QRS's sizes */
 
 /* templates */
@@ -92,14 +92,15 @@
 #define ECG_MEAN_RR_SHIFT 6
 #define ECG_FIRST_P_LIKENESS 160 /* between what AF and sinus rhythm give */
 #define ECG_ARTEFACT_SCORE 170
+#define ECG_V_HANDICAP 15 /* off the V score for a label: training favours V, to catch runs */
 
 /* atrial fibrillation */
 #define ECG_AF_FEWEST 8 /* intervals */
 #define ECG_AF_CLOSE_CODES 3
-#define ECG_AF_NEUTRAL 143
-#define ECG_AF_ENOUGH 50
-#define ECG_AF_FULL 200
-#define ECG_AF_NO_S 120       /* evidence from which no beat is called S */
+#define ECG_AF_NEUTRAL 140
+#define ECG_AF_ENOUGH 28
+#define ECG_AF_FULL 160
+#define ECG_AF_NO_S 110       /* evidence from which no beat is called S */
 #define ECG_AF_ONSET_AGE 3000 /* samples by which recognition trails the start */
 #define ECG_AF_END_AGE 4000   /* and the end */
 
@@ -107,33 +108,33 @@
 #define ECG_ST_SHORTEST_RR 120 /* samples; at faster rates the T wave is in the way */
 #define ECG_ST_SETTLING_BEATS 16
 #define ECG_ST_LEARNING_BEATS 150
-#define ECG_ST_STEP 6           /* trace units a beat */
-#define ECG_ST_NEAR 18          /* trace units */
-#define ECG_ST_DRIFT_PAUSE 6    /* beats for each step of the baseline */
-#define ECG_ST_EPISODE_PAUSE 12 /* the same, when the level is not near it */
-#define ECG_ST_RELEASE 8        /* sixteenths of the limit at which an episode ends */
+#define ECG_ST_STEP 6          /* trace units a beat */
+#define ECG_ST_NEAR 18         /* trace units */
+#define ECG_ST_DRIFT_PAUSE 6   /* beats for each step of the baseline */
+#define ECG_ST_EPISODE_PAUSE 8 /* the same, when the level is not near it */
+#define ECG_ST_RELEASE 8       /* sixteenths of the limit at which an episode ends */
 
 /* ventricular rhythms */
 #define ECG_VT_BEAT_SCORE 45   /* the least for a beat of a run */
-#define ECG_VT_RUN_SCORE 930   /* the least for five of them together */
+#define ECG_VT_RUN_SCORE 950   /* the least for five of them together */
 #define ECG_VT_WINDOW_WEIGHT 4 /* quarters */
-#define ECG_VT_NOISE_WEIGHT 12
-#define ECG_VT_NEUTRAL 160
-#define ECG_VT_ENOUGH 100
-#define ECG_VT_FULL 100
+#define ECG_VT_NOISE_WEIGHT 16
+#define ECG_VT_NEUTRAL 176
+#define ECG_VT_ENOUGH 110
+#define ECG_VT_FULL 110
 #define ECG_VT_HOLD_S 5
-#define ECG_VF_VT_WEIGHT 6
-#define ECG_VF_NOISE_WEIGHT 6
-#define ECG_VF_LATELY_WEIGHT 3
-#define ECG_VF_NEUTRAL 140
-#define ECG_VF_ENOUGH 40
-#define ECG_VF_FULL 55
+#define ECG_VF_VT_WEIGHT 4
+#define ECG_VF_NOISE_WEIGHT 7
+#define ECG_VF_LATELY_WEIGHT 4
+#define ECG_VF_NEUTRAL 125
+#define ECG_VF_ENOUGH 45
+#define ECG_VF_FULL 48
 #define ECG_VF_HEAD_START_S 2 /* of VF that must have passed when it is recognised */
 #define ECG_VF_ONSET_AGE 1000 /* samples by which recognition trails the start */
-#define ECG_VF_END_AGE 750    /* and the end */
+#define ECG_VF_END_AGE 1000   /* and the end */
 
 /* rates */
-#define ECG_TACHY_LEAD 100 /* samples that a fast run may bank against slower beats */
+
 #define ECG_RATE_HOLD_S 10
 #define ECG_SVT_BEATS 4  /* regular intervals after the first */
 #define ECG_SVT_JITTER 5 /* samples, plus an eighth of the interval */
@@ -150,6 +151,8 @@
 #define ECG_NOISY_FULL 60
 #define ECG_NOISE_MEMORY 5 /* as a shift: 32 s */
 #define ECG_POOR_SIGNAL_S 10
+#define ECG_NOISE_BANK_S 30 /* of noise that must be worked off, at twice the pace, to clear it */
+#define ECG_CLEAN_SCORE 40  /* recent noise from which AF and ischemia are not raised */
 #define ECG_STALE_S 8 /* without a dominant beat, after which AF and the ST level are unknown */
 
 #endif

@@ -16,9 +16,11 @@ bool ecg_wavelet_push(ecg_wavelet_t *level, int16_t *value, int16_t *detail) {
     taps[0] = *value;
     int32_t low = 1 << 14, high = 1 << 14;
     for (uint8_t i = 0; i < ECG_WAVELET_TAPS; i++) {
-        int16_t mirrored = taps[ECG_WAVELET_TAPS - 1 - i];
-        low += (int32_t)LOW_PASS[i] * taps[i];
-        high += (int32_t)LOW_PASS[i] * (int16_t)(i & 1 ? -mirrored : mirrored);
+        int16_t tap = taps[i];
+        if (!tap) /* most of a beat's are padding */
+            continue;
+        low += (int32_t)LOW_PASS[i] * tap;
+        high += (int32_t)LOW_PASS[ECG_WAVELET_TAPS - 1 - i] * (int16_t)(i & 1 ? tap : -tap);
     }
     *value = (int16_t)((low * 2) >> 16);
     *detail = (int16_t)((high * 2) >> 16);

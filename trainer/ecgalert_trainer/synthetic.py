@@ -45,7 +45,7 @@ def _beats(rhythm: str, random: np.random.Generator) -> Iterator[tuple[float, li
         yield interval, waves
 
 
-def _band_noise(length: int, hz: float, width_hz: float, random: np.random.Generator) -> Wave:
+def band_noise(length: int, hz: float, width_hz: float, random: np.random.Generator) -> Wave:
     """Noise of unit power around one frequency."""
     padded = max(length, 4 * SAMPLE_RATE)
     shape = np.exp(-0.5 * ((np.fft.rfftfreq(padded, 1 / SAMPLE_RATE) - hz) / width_hz) ** 2)
@@ -55,14 +55,14 @@ def _band_noise(length: int, hz: float, width_hz: float, random: np.random.Gener
 
 def _background(rhythm: str, length: int, random: np.random.Generator) -> Wave:
     if rhythm == "vf":
-        hz = 5 + 0.45 * _band_noise(length, 0, 0.8, random)
+        hz = 5 + 0.45 * band_noise(length, 0, 0.8, random)
         phase = 2 * np.pi * np.cumsum(hz) / SAMPLE_RATE
-        size = 0.55 + 0.14 * _band_noise(length, 0, 0.6, random)
+        size = 0.55 + 0.14 * band_noise(length, 0, 0.6, random)
         return size * (np.sin(phase) + 0.12 * np.sin(2 * phase + 1))
     if rhythm == "af":
-        return 0.03 * _band_noise(length, 6.5, 1, random)
+        return 0.03 * band_noise(length, 6.5, 1, random)
     if rhythm == "noise":
-        return 0.9 * _band_noise(length, 0, 3, random) + 0.6 * _band_noise(length, 0, 18, random)
+        return 0.9 * band_noise(length, 0, 3, random) + 0.6 * band_noise(length, 0, 18, random)
     return np.zeros(length)
 
 
@@ -81,7 +81,7 @@ def synthetic_ecg(script: Sequence[tuple[str, float]], seed: int = 0) -> Samples
     """
     random = np.random.default_rng(seed)
     edges = np.round(np.cumsum([0, *(seconds for _, seconds in script)]) * SAMPLE_RATE).astype(int)
-    wave = random.normal(0, 0.006, edges[-1]) + 0.03 * _band_noise(edges[-1], 0.25, 0.1, random)
+    wave = random.normal(0, 0.006, edges[-1]) + 0.03 * band_noise(edges[-1], 0.25, 0.1, random)
     missing = np.zeros(len(wave), bool)
     t = -0.3
     for (rhythm, _), first, last in zip(script, edges[:-1], edges[1:], strict=True):

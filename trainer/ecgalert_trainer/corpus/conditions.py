@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy import signal
 
 from ecgalert_trainer.corpus.catalog import Case
-from ecgalert_trainer.corpus.runs import with_arrests, with_runs
+from ecgalert_trainer.corpus.splices import with_arrests, with_fibrillation, with_runs
 from ecgalert_trainer.corpus.truth import Truth, read_truth
 from ecgalert_trainer.events import MICROVOLTS_PER_COUNT, NO_SIGNAL, SAMPLE_RATE, Samples
 from ecgalert_trainer.front_end import through_ad8232
@@ -136,6 +136,8 @@ def load_case(case: Case) -> tuple[Samples, Truth]:
             wave, truth = np.interp(places, np.arange(len(wave)), wave), truth.sped_up(factor)
         elif step == "arrests":
             wave, truth = with_arrests(wave, truth)
+        elif step == "fibrillation":
+            wave, truth = with_fibrillation(wave, truth, random)
         elif step == "runs":
             wave, truth = with_runs(wave, truth, random)
         elif step in DISTORTIONS:

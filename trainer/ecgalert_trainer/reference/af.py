@@ -34,6 +34,7 @@ class Af:
     def __init__(self) -> None:
         self.evidence = Evidence(TUNING.AF_ENOUGH, TUNING.AF_FULL)
         self._skip = False
+        self._regularity = 0  # close pairs plus repeats, times 32, over about 64 intervals
         self._rr: list[int] = []  # codes, newest first
 
     def push(self, code: int) -> dict[str, int] | None:
@@ -42,6 +43,10 @@ class Af:
         count, self._skip = len(rr), not self._skip
         if self._skip or count < TUNING.AF_FEWEST:
             return None
+        pairs = _pairs(rr)
+        if count < HISTORY:
+            self._regularity = sum(pairs.values()) << 5
+        self._regularity += sum(pairs.values()) - (self._regularity >> 5)
         # A median of three takes out lone ectopic beats, but leaves fibrillation irregular.
         smoothed = [ranked(rr[i : i + 3], 1) for i in range(count - 2)]
         return {
@@ -54,7 +59,8 @@ class Af:
             "change_2": _change(rr, 2, 2),
             "change_3": _change(rr, 3, 2),
             "smoothed_change": _change(smoothed, 3, 2),
-            **_pairs(rr),
+            "regularity": self._regularity >> 6,
+            **pairs,
         }
 
     def weigh(self, probability: int) -> None:

@@ -37,13 +37,16 @@ class Alarms:
         st_limit = self._limits["ischemia_uv"]
         if self._ischemia_s:
             st_limit = st_limit * TUNING.ST_RELEASE >> 4
-        self._ischemia_s = count_while(self._ischemia_s, st_deviation >= st_limit)
+        clean = self._rhythm.noise_lately < TUNING.CLEAN_SCORE
+        shifted = st_deviation >= st_limit and (clean or "ischemia" in self.active)
+        self._ischemia_s = count_while(self._ischemia_s, shifted)
         self._vf_s = count_while(self._vf_s, self._rhythm.vf.holds)
-        self._af_s = count_while(self._af_s, af)
+        if clean or not af or not self._af_s:  # time in noise does not count towards the wait
+            self._af_s = count_while(self._af_s, af)
         self._beatless_s = count_while(self._beatless_s, not self._gap_weight)
         # Counts down as it counts up, so that noise with short breaks is still reported.
         if self._rhythm.noise.holds:
-            self._noise_s = min(self._noise_s + 1, TUNING.POOR_SIGNAL_S)
+            self._noise_s = min(self._noise_s + 1, TUNING.NOISE_BANK_S)
         else:
             self._noise_s = max(self._noise_s - 2, 0)
 

@@ -13,7 +13,7 @@ OCTAVE = 64  # logarithm units in a factor of two
 
 
 def log(value: int) -> int:
-    """64 log2(value) within one unit, as log2(1 + f) is close to f + 0.344 f (1 - f)."""
+    """64 log2(value) within 1.5 units, as log2(1 + f) is close to f + 0.344 f (1 - f)."""
     if value == 0:
         return 0
     whole = value.bit_length() - 1

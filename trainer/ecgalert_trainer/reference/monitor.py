@@ -55,6 +55,7 @@ class Monitor:
         self.since_match = 0  # seconds since a dominant beat
         self.since_beat = 0  # samples from the last beat to the last detection; 0 if unknown
         self.unbroken = False  # no samples went missing since the last detection
+        self.blind = 0  # samples until a gap in the signal has passed the detector
         self.shown = "noise"
 
     def _emit(self, kind: str, code: int, age: int = 0, features: Sequence[int] = ()) -> None:
@@ -71,7 +72,8 @@ class Monitor:
         if not beat:
             return
         features, scores = self._classify("beat", self.beats.complete(following, next_rr))
-        label = max(BEAT_LABELS, key=scores.__getitem__)
+        votes = {**scores, "V": max(scores["V"] - TUNING.V_HANDICAP, 0)}
+        label = max(BEAT_LABELS, key=votes.__getitem__)
         if label == "N" and self.beats.in_run:
             label = "S"
         if label == "S" and self.af.evidence.level >= TUNING.AF_NO_S:  # in AF, no beat is early
@@ -175,7 +177,10 @@ class Monitor:
         self.now += 1
         has_point = self.input.push(sample)
         self.alarms.sample(self.input.missing > 0, self.input.live)
-        if self.input.missing == TUNING.GAP_SAMPLES:
+        if self.input.missing >= TUNING.GAP_SAMPLES:
+            self.blind = TUNING.DETECTION_DELAY  # beats from before the gap are still on their way
+        if self.blind:
+            self.blind -= 1
             self._lose_track()
         if not has_point:
             return

@@ -15,6 +15,7 @@ from ecgalert_trainer.reference.fixed import (
 
 MINUTE = 60 * SAMPLE_RATE
 RATE_INTERVALS = 4  # in the heart rate, which so spans five beats
+TACHY_INTERVALS = 16
 RUN_SCORES = 5
 
 
@@ -25,10 +26,10 @@ class Rhythm:
         self.ventricular = Evidence(TUNING.VT_ENOUGH, TUNING.VT_FULL)
         self.noise = Evidence(TUNING.NOISY_ENOUGH, TUNING.NOISY_FULL)
         self._limits = limits
-        self._noise_lately = 0  # the windows' probability of noise, over about a minute
+        self.noise_lately = 0  # the windows' probability of noise, over about a minute
         self._v_scores = [0] * RUN_SCORES
         self._slow_rr = 0  # the usual interval outside fast runs
-        self._tachy_intervals = self._brady_beats = 0
+        self._tachy_beats = self._brady_beats = 0
         self.forget()
 
     def forget(self) -> None:
@@ -36,7 +37,8 @@ class Rhythm:
         # Seconds for which each outlasts its cause, so that an alarm does not flicker.
         self.hold = dict.fromkeys(("vt", "tachy", "brady", "svt"), 0)
         self._rr = [0] * RATE_INTERVALS  # newest first
-        self._v_beats = self._svt_beats = self._tachy_lead = 0
+        self._short_rr = [255] * TACHY_INTERVALS  # the same, as bytes
+        self._v_beats = self._svt_beats = 0
 
     def _follow_vt(self, v_score: int) -> None:
         self._v_beats = count_while(self._v_beats, v_score >= TUNING.VT_BEAT_SCORE)
@@ -44,7 +46,7 @@ class Rhythm:
         self._v_scores = [v_score, *earlier[:-1]]
         total = sum(self._v_scores) + (self.ventricular.level * TUNING.VT_WINDOW_WEIGHT >> 2)
         # After a noisy minute, a run must be plainer.
-        needed = TUNING.VT_RUN_SCORE + (self._noise_lately * TUNING.VT_NOISE_WEIGHT >> 4)
+        needed = TUNING.VT_RUN_SCORE + (self.noise_lately * TUNING.VT_NOISE_WEIGHT >> 4)
         long, fast = (
             self._v_beats >= self._limits["vt_beats"],
             self.heart_rate > self._limits["vt_bpm"],
@@ -61,15 +63,20 @@ class Rhythm:
             self.hold["svt"] = TUNING.SVT_HOLD_S
         self._slow_rr += step(rr - self._slow_rr, 1 if self._svt_beats else 8)
 
-    def _follow_rate(self, rr: int) -> None:
+    def _tachycardic(self) -> bool:
+        """Whether the mean rate has been above the limit over as many beats as it names."""
+        beats = self._limits["tachy_beats"]
+        intervals = clamp(beats - 1, 1, TACHY_INTERVALS)
+        fast = sum(self._short_rr[:intervals]) < intervals * MINUTE // self._limits["tachy_bpm"]
+        self._tachy_beats = count_while(self._tachy_beats, fast)
+        return fast and self._tachy_beats + intervals >= beats
+
+    def _follow_rate(self) -> None:
         limits, rate = self._limits, self.heart_rate
         high, low = limits["tachy_bpm"], limits["brady_bpm"]
-        # A run is fast for as long as its mean is, so one late beat does not break it.
-        self._tachy_lead = clamp(self._tachy_lead + MINUTE // high - rr, 0, TUNING.TACHY_LEAD)
-        self._tachy_intervals = count_while(self._tachy_intervals, self._tachy_lead)
         self._brady_beats = count_while(self._brady_beats, rate < low)
         begins = {
-            "tachy": self._tachy_lead and self._tachy_intervals + 1 >= limits["tachy_beats"],
+            "tachy": self._tachycardic(),
             "brady": rate < low and self._brady_beats + RATE_INTERVALS >= limits["brady_beats"],
         }
         # Once raised, a rate alarm lasts until the rate is well back inside its limit.
@@ -84,12 +91,13 @@ class Rhythm:
             return
         self._slow_rr = self._slow_rr or rr
         self._rr = [rr, *self._rr[:-1]]
+        self._short_rr = [byte(rr), *self._short_rr[:-1]]
         total = sum(interval or rr for interval in self._rr)
         self.heart_rate = byte((RATE_INTERVALS * MINUTE + (total >> 1)) // total)
         self._follow_vt(v_score)
         self._follow_svt(label, rr)
         if all(self._rr):
-            self._follow_rate(rr)
+            self._follow_rate()
 
     def second(self, scores: Mapping[str, int]) -> None:
         """A second has passed, and its window has these class probabilities."""
@@ -98,11 +106,11 @@ class Rhythm:
         if self.vf.holds:  # noise, as from chest compressions, is no sign that VF has ended
             gain += noise * TUNING.VF_NOISE_WEIGHT >> 4
         else:
-            gain -= self._noise_lately * TUNING.VF_LATELY_WEIGHT >> 4
+            gain -= self.noise_lately * TUNING.VF_LATELY_WEIGHT >> 4
         self.vf.weigh(gain)
         self.ventricular.weigh(vf + vt - TUNING.VT_NEUTRAL)
         self.noise.weigh(noise - TUNING.NOISY_NEUTRAL)
-        self._noise_lately = smooth(self._noise_lately, noise, TUNING.NOISE_MEMORY)
+        self.noise_lately = smooth(self.noise_lately, noise, TUNING.NOISE_MEMORY)
         self.hold = {kind: max(seconds - 1, 0) for kind, seconds in self.hold.items()}
         if self.ventricular.holds and self.heart_rate > self._limits["vt_bpm"]:
             self.hold["vt"] = TUNING.VT_HOLD_S

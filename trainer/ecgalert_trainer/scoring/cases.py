@@ -57,6 +57,8 @@ def score_case(case: Case, model: Model) -> Score:
     samples, truth = conditions.load_case(case)
     found = timeline_of(run_engine(samples, model), len(samples))
     score = Score(case)
+    if case.lead is not None:  # only ST episodes are scored lead by lead
+        return Score(case, alarms.st_episodes(found, truth, case.lead))
     if case.database == "cinc2015":
         score.counts = alarms.challenge_alarm(found, case.verdict[0], case.verdict[1] == "1")
     elif case.database == "cinc2017":
@@ -71,6 +73,5 @@ def score_case(case: Case, model: Model) -> Score:
         )
         if len(truth.beat_times):
             _score_beats(score, found, truth)
-    if case.name.startswith("sele"):
-        score.counts |= alarms.st_episodes(found, truth, case.lead or 0)
+
     return score

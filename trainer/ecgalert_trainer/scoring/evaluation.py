@@ -26,7 +26,7 @@ def _scored_forms(case: Case, plain_only: bool) -> list[Case]:
         if case.noise_dir or condition not in STRESS_CONDITIONS
     ]
     if case.name.startswith("sele"):  # ST episodes are scored on each lead
-        forms.append(replace(case, lead=1))
+        forms += [replace(case, lead=lead) for lead in (0, 1)]
     return [form for form in forms if any(figure.pools(form) for figure in FIGURES)]
 
 

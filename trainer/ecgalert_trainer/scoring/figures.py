@@ -93,7 +93,9 @@ class Figure:
     condition: str = "plain"
 
     def pools(self, case: Case) -> bool:
-        if case.condition != self.condition or (case.lead and not self.name.startswith("ST")):
+        if case.condition != self.condition or (case.lead is not None) != self.name.startswith(
+            "ST"
+        ):
             return False
         if self.data in ("DS2", "own"):
             return case.is_ds2 if self.data == "DS2" else case.is_own

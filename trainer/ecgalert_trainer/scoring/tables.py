@@ -74,7 +74,7 @@ def figure_tables(results: Sequence[Result]) -> Iterator[Table]:
 
 def confusion_tables(scores: Sequence[Score]) -> Iterator[Table]:
     for group, members in _grouped(scores).items():
-        matrices = [s.confusion for s in members if s.confusion is not None and not s.case.lead]
+        matrices = [s.confusion for s in members if s.confusion is not None]
         if matrices:
             rows = zip((*BEAT_LABELS, "no beat"), np.sum(matrices, axis=0), strict=True)
             yield Table(
@@ -95,7 +95,7 @@ def record_tables(scores: Sequence[Score]) -> Iterator[Table]:
             continue
         rows = [
             [
-                score.case.name + (" (second lead)" if score.case.lead else ""),
+                score.case.name + ("" if score.case.lead is None else f", lead {score.case.lead}"),
                 *(
                     " / ".join(f"{score.counts[name]:.0f}" for name in names)
                     if names[0] in score.counts

@@ -52,10 +52,12 @@ def variants(case: Case) -> list[Case]:
     chosen = [case, replace(case, condition="ad8232")]
     if len(lead_names(case.path)) > 1:
         chosen.append(replace(case, lead=1))
-    if case.database in ("vfdb", "cudb", "aftdb"):
+    if case.database == "aftdb":
         return chosen
-    if case.database != "qtdb":  # too few ectopic beats
-        chosen.append(replace(case, condition="runs"))
+    if case.database in ("vfdb", "cudb"):
+        return [*chosen, replace(case, condition="fast")]
+    # qtdb has too few ectopic beats to make runs of.
+    chosen.append(replace(case, condition="fibrillation" if case.database == "qtdb" else "runs"))
     if case.noise_dir:
         chosen.append(replace(case, condition="arrests+training_noise"))
         chosen.append(replace(case, condition="fast+training_noise+ad8232"))
@@ -143,7 +145,9 @@ def _af_labels(case: Case, truth: Truth, times: NDArray[np.float64]) -> Labels:
     since = np.maximum(times - AF_CONTEXT_S, 0)
     share = covered(truth.spans("af"), since, times) / (times - since)
     labels[share > 0.8] = 1
-    labels[(share == 0) & (covered(truth.spans("flutter", "vf"), since, times) == 0)] = 0
+    # From the signal, flutter is left open. From beat times alone it counts as not AF.
+    unsure = truth.spans("vf") if case.database == "afdb" else truth.spans("flutter", "vf")
+    labels[(share == 0) & (covered(unsure, since, times) == 0)] = 0
     if case.database == "svdb":  # no rhythm labels: irregular normal beats may well be AF
         labels[_irregular(truth, times)] = UNKNOWN
     if "runs" in case.condition or "arrests" in case.condition:

@@ -16,7 +16,7 @@ from ecgalert_trainer.model import CLASSES
 from ecgalert_trainer.training.examples import NOISE, NOT_VENTRICULAR, ORGANISED, Examples, Rows
 
 ROWS_DRAWN = 80_000
-_CONDITION_WEIGHTS = {"plain": 1.0, "ad8232": 0.7, "runs": 0.8}
+_CONDITION_WEIGHTS = {"plain": 1.0, "ad8232": 0.7, "runs": 0.8, "fibrillation": 0.8}
 _OTHER_WEIGHT = 0.4  # of noisy copies, and of second leads
 _CROWDING = 0.4  # a record with n rows of a class counts as n ** (1 - this)
 _VARIANCE_FLOOR = 1e-2  # of the widest feature's, since naive Bayes trusts a narrow one too far
@@ -32,14 +32,15 @@ class Recipe:
     class_shares: tuple[float, ...]  # of the rows drawn, in the order of CLASSES
     database_weights: dict[str, float]
     usual_size: ForestSize
+    importance: float = 1  # when the classifiers compete for flash
 
 
 RECIPES = {
-    "beat": Recipe((0.72, 0.075, 0.135, 0.005, 0.015, 0.05), {}, ForestSize(10, 112)),
+    "beat": Recipe((0.69, 0.105, 0.135, 0.005, 0.015, 0.05), {}, ForestSize(12, 112), importance=2),
     "window": Recipe(
-        (0.55, 0.08, 0.15, 0.22), {"vfdb": 3, "cudb": 3, "cinc2015": 3}, ForestSize(12, 72)
+        (0.55, 0.08, 0.15, 0.22), {"vfdb": 3, "cudb": 3, "cinc2015": 3}, ForestSize(12, 80)
     ),
-    "af": Recipe((0.65, 0.35), {"afdb": 4}, ForestSize(10, 48)),
+    "af": Recipe((0.65, 0.35), {"afdb": 6}, ForestSize(8, 56)),
 }
 
 

@@ -11,10 +11,10 @@ from sklearn.ensemble import RandomForestClassifier
 from ecgalert_codegen import table
 from ecgalert_trainer.errors import UserError
 from ecgalert_trainer.training.examples import Rows
-from ecgalert_trainer.training.recipes import ForestSize
+from ecgalert_trainer.training.recipes import RECIPES, ForestSize
 
-TREE_COUNTS = (2, 4, 8, 12, 16)
-LEAF_COUNTS = (160, 112, 80, 56, 32, 16, 8)
+TREE_COUNTS = (2, 4, 6, 8, 10, 12, 16)
+LEAF_COUNTS = (128, 96, 72, 48, 32, 16, 8)
 LARGEST = ForestSize(max(TREE_COUNTS), max(LEAF_COUNTS))
 _NO_CHILD = -1
 
@@ -58,7 +58,10 @@ def best_fit(options: Mapping[str, list[Option]], budget: int) -> dict[str, Opti
             f"the smallest model needs {needed:,} B of flash, and {budget:,} B are available. "
             "Raise --flash-budget."
         )
-    floors = [min(option.loss for option in choices) + 1e-3 for choices in options.values()]
+    floors = [
+        (min(option.loss for option in choices) + 1e-3) / RECIPES[name].importance
+        for name, choices in options.items()
+    ]
     fitting = (
         (sum(o.loss / floor for o, floor in zip(chosen, floors, strict=True)), size, chosen)
         for chosen in product(*options.values())

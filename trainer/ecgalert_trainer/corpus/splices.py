@@ -1,7 +1,7 @@
-"""Splices runs of tachycardia into a record, built from the patient's own beats.
+"""Splices made-up emergencies into real records, for training only.
 
-The databases hold thousands of lone ectopic beats but few runs. Without these, a classifier learns
-that several odd beats in a row are noise. They are for training only.
+The databases hold thousands of lone ectopic beats, but few runs, and VF from some thirty people.
+From them alone, a classifier learns that whatever is new and odd is noise.
 """
 
 import numpy as np
@@ -11,6 +11,7 @@ from scipy import signal
 from ecgalert_trainer.corpus.spans import contains, merged
 from ecgalert_trainer.corpus.truth import Truth
 from ecgalert_trainer.events import BEAT_LABELS, SAMPLE_RATE
+from ecgalert_trainer.synthetic import band_noise
 
 Wave = NDArray[np.float64]
 _N, _S, _V = map(BEAT_LABELS.index, "NSV")
@@ -33,21 +34,37 @@ def _run_times(start: float, ventricular: bool, random: np.random.Generator) -> 
     return start + random.uniform(0.42, 0.55) + np.cumsum(intervals) - intervals[0]
 
 
-def with_arrests(wave: Wave, truth: Truth) -> tuple[Wave, Truth]:
-    """Stops the heart for 40 s in every four minutes, so that added noise is all there is."""
+def _stop_heart(
+    wave: Wave, truth: Truth, label: str, length_s: float, every_s: float
+) -> tuple[Wave, Truth]:
     stopped, times = wave.copy(), truth.beat_times
     gaps = (times[1:] + times[:-1]) / 2 + 0.1
-    starts = np.arange(100.0, times.max(initial=0) - 50, 240)
-    arrests = merged(gaps[np.searchsorted(gaps, [start, start + 40])] for start in starts)
-    for first, last in np.round(arrests * SAMPLE_RATE).astype(int):
+    starts = np.arange(100.0, gaps.max(initial=0) - length_s, every_s)
+    stops = merged(gaps[np.searchsorted(gaps, [start, start + length_s])] for start in starts)
+    for first, last in np.round(stops * SAMPLE_RATE).astype(int):
         stopped[first:last] = np.linspace(wave[first], wave[last], last - first)
-    kept = ~contains(arrests, times)
-    return stopped, Truth(
-        times[kept], truth.beat_labels[kept], {**truth.episodes, "asystole": arrests}
-    )
+    kept = ~contains(stops, times)
+    return stopped, Truth(times[kept], truth.beat_labels[kept], {**truth.episodes, label: stops})
+
+
+def with_arrests(wave: Wave, truth: Truth) -> tuple[Wave, Truth]:
+    """Stops the heart now and then, so that added noise is all there is."""
+    return _stop_heart(wave, truth, "asystole", 40, 240)
+
+
+def with_fibrillation(wave: Wave, truth: Truth, random: np.random.Generator) -> tuple[Wave, Truth]:
+    """Episodes of narrow-band waves at 3 to 8 Hz, coarse to fine, in place of the beats."""
+    qrs_size = np.nanpercentile(np.abs(wave - np.nanmedian(wave)), 99.5)
+    spliced, truth = _stop_heart(wave, truth, "vf", 15, 60)
+    for first, last in np.round(truth.spans("vf") * SAMPLE_RATE).astype(int):
+        waves = band_noise(last - first, random.uniform(3, 8), random.uniform(0.05, 0.9), random)
+        waves += random.uniform(0, 0.2) * waves**2  # harmonics
+        spliced[first:last] += qrs_size * np.exp(random.uniform(np.log(0.08), np.log(0.9))) * waves
+    return spliced, truth
 
 
 def with_runs(wave: Wave, truth: Truth, random: np.random.Generator) -> tuple[Wave, Truth]:
+    """Runs of VT and SVT, tiled from the patient's own beats."""
     times, labels = truth.beat_times, truth.beat_labels
     inside = (times > 1) & (times < len(wave) / SAMPLE_RATE - 1)
     whole = inside & (np.diff(times, append=np.inf) > _AFTER_S + 0.1)
