@@ -137,7 +137,14 @@ def measure(case: Case, exporter: str) -> Cost:
     """Flash and cycles in simavr. Agreement takes many more rows, so it runs on the PC."""
     program = EXPORTERS[exporter](case.estimator)
     empty = run_program("", "features[0]", case.rows[:1])
-    on_chip = run_program(rows=case.rows[:TIMED_ROWS], **program)
+    try:
+        on_chip = run_program(rows=case.rows[:TIMED_ROWS], **program)
+    except RuntimeError as error:
+        if "R_AVR_7_PCREL" not in str(error) or "flags" not in program:
+            raise
+        # avr-gcc 5.4 can misjudge a branch's reach in a peer's code. Another order avoids it.
+        program["flags"].append("-fno-reorder-blocks")
+        on_chip = run_program(rows=case.rows[:TIMED_ROWS], **program)
     on_pc = run_program(rows=case.rows, target="host", **program)
     if (on_chip.results != on_pc.results[:TIMED_ROWS]).any():
         raise RuntimeError(f"{exporter} differs between the AVR and the PC on {case.name}")
