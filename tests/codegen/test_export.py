@@ -74,6 +74,7 @@ CASES = {
     "two classes": (forest(), lambda: problem(classes=2)),
     "five classes": (forest(), lambda: problem(classes=5)),
     "five classes, pure leaves": (forest(6, None), lambda: problem(300, classes=5)),
+    "five classes, beyond short jumps": (forest(12, None), lambda: problem(500, classes=5)),
     "ten classes": (forest(), digits),
     "extra trees": (forest(kind=ExtraTreesClassifier), problem),
     "weighted classes": (forest(class_weight="balanced"), lambda: problem(weights=[0.9, 0.03])),

@@ -125,10 +125,12 @@ class _Writer(ABC):
             self.split(node, node.feature if needs_load else loaded)
             load = [f"ldd r{register}, Y+{node.feature}"] if needs_load else []
             return self.code.put(*load, f"cpi r{register}, {node.threshold + 1}")
-        if node in self.bodies and self.code.here - self.bodies[node] <= _JUMP_WORDS:
-            self.code.jump(self.bodies[node])
-        else:
+        if node not in self.bodies:
             self.bodies[node] = self.leaf(node)
+        elif self.code.here - self.bodies[node] <= _JUMP_WORDS:
+            self.code.jump(self.bodies[node])
+        else:  # one long jump, which the leaves in front of it reach with short ones
+            self.bodies[node] = self.code.jump(self.bodies[node])
         self.entries[node] = self.code.here
         return self.code.here
 
