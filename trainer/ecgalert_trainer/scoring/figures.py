@@ -1,7 +1,7 @@
 """The rows of the results table: which cases each pools, what it computes, and its target."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,7 @@ from ecgalert_trainer.corpus.conditions import DISTORTIONS
 from ecgalert_trainer.scoring.cases import Score
 
 RESAMPLES = 400
+FRONT_END_LOSS = 2  # points
 STRESS_CONDITIONS = ("stress_em", "stress_ma", "stress_bw")
 
 
@@ -137,7 +138,7 @@ def _figures() -> Iterator[Figure]:
     yield Figure("True alarms kept, %", "cinc2015", _se("alarm"))
     yield Figure("False alarms dropped, %", "cinc2015", _sp("alarm"))
     yield Figure("False critical alarms in 24 h", _HOLTER, _false_alarms(86400), 1, at_most=True)
-    yield Figure("Annotated VT and VF alarmed, %", _HOLTER, _se("emergency"))
+    yield Figure("Annotated VT, VF and pauses alarmed, %", _HOLTER, _se("emergency"))
     yield Figure("Annotated asystoles alarmed, %", "vfdb", _se("asystole"))
     yield Figure("False critical alarms in 100 min", "motion", _false_alarms(6000), 1, True)
     for noise in STRESS_CONDITIONS:
@@ -198,7 +199,19 @@ def _result(figure: Figure, scores: Sequence[Score]) -> Result | None:
     return Result(figure, value, (float(low), float(high)), len({s.case.path for s in scores}))
 
 
+def _against(result: Result, plain: Result | None) -> Result:
+    """Through the AD8232, the target is to stay within a few points of the plain figure."""
+    figure = result.figure
+    if figure.condition != "ad8232" or plain is None or plain.figure.target is None:
+        return result
+    at_most = plain.figure.at_most
+    target = round(plain.value + (FRONT_END_LOSS if at_most else -FRONT_END_LOSS), 2)
+    return replace(result, figure=replace(figure, target=target, at_most=at_most))
+
+
 def results_of(scores: Sequence[Score]) -> list[Result]:
     """Every figure that these scores can give."""
     pooled = ((figure, [s for s in scores if figure.pools(s.case)]) for figure in FIGURES)
-    return [result for figure, chosen in pooled if chosen and (result := _result(figure, chosen))]
+    results = [r for figure, chosen in pooled if chosen and (r := _result(figure, chosen))]
+    plain = {(r.figure.name, r.figure.data): r for r in results if r.figure.condition == "plain"}
+    return [_against(r, plain.get((r.figure.name, r.figure.data))) for r in results]
