@@ -32,6 +32,7 @@ void ecg_alarms_second(ecg_alarms_t *alarms, const ecg_rhythm_t *rhythm, const u
     ecg_count_while(&alarms->ischemia_s, st_deviation >= st_limit &&
                                              (clean || alarms->active & ECG_ALARM_BIT(ISCHEMIA)));
     ecg_count_while(&alarms->vf_s, rhythm->vf.holds);
+    ecg_count_while(&alarms->vt_s, rhythm->hold[ECG_HOLD_VT]);
     if (clean || !af || !alarms->af_s) /* time in noise does not count towards the wait */
         ecg_count_while(&alarms->af_s, af);
     ecg_count_while(&alarms->beatless_s, !alarms->gap_weight);
@@ -45,9 +46,12 @@ void ecg_alarms_second(ecg_alarms_t *alarms, const ecg_rhythm_t *rhythm, const u
 static uint16_t lesser_alarms(const ecg_alarms_t *alarms, const ecg_rhythm_t *rhythm,
                               const uint8_t *limits) {
     uint16_t active = 0;
-    if (rhythm->hold[ECG_HOLD_VT])
+    /* VF's first waves pass for VT, so wait for a window before naming either. */
+    bool doubt =
+        !alarms->vt_s || (rhythm->vf_score >= ECG_VT_DOUBT_SCORE && alarms->vt_s < ECG_VT_DOUBT_S);
+    if (rhythm->hold[ECG_HOLD_VT] && (!doubt || alarms->active & ECG_ALARM_BIT(VT)))
         active |= ECG_ALARM_BIT(VT);
-    else if (rhythm->hold[ECG_HOLD_SVT])
+    if (rhythm->hold[ECG_HOLD_SVT] && !rhythm->hold[ECG_HOLD_VT])
         active |= ECG_ALARM_BIT(SVT);
     if (rhythm->hold[ECG_HOLD_TACHY])
         active |= ECG_ALARM_BIT(TACHY);

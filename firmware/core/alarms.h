@@ -13,7 +13,7 @@ typedef struct {
     bool settling;       /* in this silence the baseline has been sliding */
     uint8_t arrest;      /* sound beats still needed to end an asystole */
     uint8_t beatless_s;  /* seconds since a beat that the classifier let stand */
-    uint8_t vf_s, af_s, ischemia_s, noise_s; /* for how long each has lasted */
+    uint8_t vf_s, vt_s, af_s, ischemia_s, noise_s; /* for how long each has lasted */
 } ecg_alarms_t;
 
 /* Call for each sample. `live` is false until the input has first moved. */

@@ -91,6 +91,7 @@ void ecg_rhythm_second(ecg_rhythm_t *rhythm, const uint8_t *limits, const uint8_
         gain += (noise * ECG_VF_NOISE_WEIGHT) >> 4;
     else
         gain -= (rhythm->noise_lately * ECG_VF_LATELY_WEIGHT) >> 4;
+    rhythm->vf_score = vf;
     ecg_weigh(&rhythm->vf, gain, ECG_VF_ENOUGH, ECG_VF_FULL);
     ecg_weigh(&rhythm->ventricular, (int16_t)(vf + vt - ECG_VT_NEUTRAL), ECG_VT_ENOUGH,
               ECG_VT_FULL);

@@ -21,6 +21,7 @@ enum ecg_hold {
 typedef struct {
     uint8_t heart_rate; /* per minute; 0 until an interval is known */
     ecg_evidence_t vf, ventricular, noise;
+    uint8_t vf_score;             /* of the last window */
     uint8_t noise_lately;         /* the windows' probability of noise, over about a minute */
     uint8_t hold[ECG_HOLD_COUNT]; /* seconds left */
     uint8_t v_beats, svt_beats, tachy_beats, brady_beats; /* in a row */

@@ -123,6 +123,9 @@
 #define ECG_VT_ENOUGH 110
 #define ECG_VT_FULL 110
 #define ECG_VT_HOLD_S 5
+#define ECG_VT_DOUBT_SCORE 100 /* of VF, from which a VT alarm waits to see */
+#define ECG_VT_DOUBT_S 4       /* for so long at most; less than the hold */
+
 #define ECG_VF_VT_WEIGHT 4
 #define ECG_VF_NOISE_WEIGHT 7
 #define ECG_VF_LATELY_WEIGHT 4

@@ -15,7 +15,9 @@ class Alarms:
         self._gap_weight = 0  # rises while samples are missing, falls while they come
         self._settling = False  # in this silence the baseline has been sliding
         self._arrest = 0  # sound beats still needed to end an asystole
-        self._beatless_s = self._vf_s = self._af_s = self._ischemia_s = self._noise_s = 0
+        self._beatless_s = self._vf_s = self._vt_s = self._af_s = self._ischemia_s = (
+            self._noise_s
+        ) = 0
 
     def sample(self, missing: bool, live: bool) -> None:
         if not missing:
@@ -41,6 +43,7 @@ class Alarms:
         shifted = st_deviation >= st_limit and (clean or "ischemia" in self.active)
         self._ischemia_s = count_while(self._ischemia_s, shifted)
         self._vf_s = count_while(self._vf_s, self._rhythm.vf.holds)
+        self._vt_s = count_while(self._vt_s, self._rhythm.hold["vt"])
         if clean or not af or not self._af_s:  # time in noise does not count towards the wait
             self._af_s = count_while(self._af_s, af)
         self._beatless_s = count_while(self._beatless_s, not self._gap_weight)
@@ -76,8 +79,12 @@ class Alarms:
             return overriding[1]
         beatless = self._beatless_s > TUNING.POOR_SIGNAL_S
         noise_limit = 1 if "poor_signal" in self.active else TUNING.POOR_SIGNAL_S
+        # VF's first waves pass for VT, so wait for a window before naming either.
+        like_vf = rhythm.vf_score >= TUNING.VT_DOUBT_SCORE and self._vt_s < TUNING.VT_DOUBT_S
+        doubt = "vt" not in self.active and (like_vf or not self._vt_s)
         alarms = {
             **hold,
+            "vt": hold["vt"] and not doubt,
             "svt": hold["svt"] and not hold["vt"],
             "af": self._af_s >= self._limits["af_s"],
             "ischemia": self._ischemia_s >= self._limits["ischemia_s"],

@@ -25,6 +25,7 @@ class Rhythm:
         self.vf = Evidence(TUNING.VF_ENOUGH, TUNING.VF_FULL)
         self.ventricular = Evidence(TUNING.VT_ENOUGH, TUNING.VT_FULL)
         self.noise = Evidence(TUNING.NOISY_ENOUGH, TUNING.NOISY_FULL)
+        self.vf_score = 0  # of the last window
         self._limits = limits
         self.noise_lately = 0  # the windows' probability of noise, over about a minute
         self._v_scores = [0] * RUN_SCORES
@@ -107,6 +108,7 @@ class Rhythm:
             gain += noise * TUNING.VF_NOISE_WEIGHT >> 4
         else:
             gain -= self.noise_lately * TUNING.VF_LATELY_WEIGHT >> 4
+        self.vf_score = vf
         self.vf.weigh(gain)
         self.ventricular.weigh(vf + vt - TUNING.VT_NEUTRAL)
         self.noise.weigh(noise - TUNING.NOISY_NEUTRAL)
