@@ -10,7 +10,7 @@ ONSET, END = 60, 130
 # rhythm played: alarm, earliest and latest seconds after onset, rhythm label, other alarms allowed
 EPISODES = {
     "asystole": ("asystole", 3, 5, "asystole", []),
-    "vf": ("vf", 4, 9, "vf", ["vt"]),
+    "vf": ("vf", 4, 9, "vf", []),
     "vt": ("vt", 1, 4, "vt", ["tachy"]),
     "tachy": ("tachy", 6, 9, "nsr", []),
     "brady": ("brady", 4, 12, "nsr", []),
