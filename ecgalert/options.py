@@ -28,3 +28,14 @@ def add_model_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--model", type=Path, metavar="FILE", help="a model from `train` (default: the shipped one)"
     )
+
+
+def add_training_data_option(parser: argparse.ArgumentParser) -> None:
+    """--data, to hand to `find_cases`."""
+    parser.add_argument(
+        "--data",
+        type=Path,
+        required=True,
+        metavar="DIR",
+        help="a folder of databases, or of your own WFDB records with .atr annotations",
+    )

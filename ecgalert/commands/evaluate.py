@@ -10,7 +10,7 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from ecgalert.options import add_model_option, add_parallel_options
+from ecgalert.options import add_model_option, add_parallel_options, add_training_data_option
 
 EXAMPLES = """examples:
   ecgalert evaluate --data data
@@ -19,13 +19,7 @@ EXAMPLES = """examples:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--data",
-        type=Path,
-        required=True,
-        metavar="DIR",
-        help="a folder of databases, or of your own WFDB records with .atr annotations",
-    )
+    add_training_data_option(parser)
     add_model_option(parser)
     parser.add_argument(
         "--quick", action="store_true", help="leave out the noisy and distorted copies"

@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from ecgalert.options import add_parallel_options
+from ecgalert.options import add_parallel_options, add_training_data_option
 from ecgalert_trainer.errors import UserError
 
 EXAMPLES = """examples:
@@ -23,13 +23,7 @@ _LARGEST_SEED = 2**32 - 1
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--data",
-        type=Path,
-        required=True,
-        metavar="DIR",
-        help="a folder of databases, or of your own WFDB records with .atr annotations",
-    )
+    add_training_data_option(parser)
     parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="the model file")
     parser.add_argument(
         "--classifier",
