@@ -72,7 +72,7 @@ def test_chunking_changes_nothing(model, engine):
     ("name", "some"), [("mitdb", "203 207"), ("cudb", "cu01 cu12 cu21"), ("vfdb", "426")]
 )
 def test_real_recordings(model, database, name, some):
-    """ECGALERT_ALL_RECORDS=1 compares every record, which takes about five minutes."""
+    """ECGALERT_ALL_RECORDS=1 compares every record, which takes about ten minutes."""
     headers = sorted(database(name).glob("*.hea"))
     if not os.environ.get("ECGALERT_ALL_RECORDS"):
         headers = [header for header in headers if header.stem in some.split()]

@@ -18,45 +18,45 @@ typedef struct {
     ecg_t ecg;
     uint32_t newest; /* index of the last sample pushed */
     record_t *next;
-} session_t;
+} stream_t;
 
 static void record(void *context, const ecg_event_t *event) {
-    session_t *session = context;
-    record_t *out = session->next++;
-    *out = (record_t){session->newest, event->age, event->type, event->code, {0}};
+    stream_t *stream = context;
+    record_t *out = stream->next++;
+    *out = (record_t){stream->newest, event->age, event->type, event->code, {0}};
     if (event->feature_count)
         memcpy(out->features, event->features, event->feature_count);
 }
 
-size_t session_size(void) {
-    return sizeof(session_t);
+size_t stream_size(void) {
+    return sizeof(stream_t);
 }
 
-void session_open(session_t *session, const uint8_t *beat, const uint8_t *window, const uint8_t *af,
-                  const uint8_t *limits) {
-    ecg_config_t config = {{beat, window, af}, limits, record, session};
-    ecg_init(&session->ecg, &config);
-    session->newest = UINT32_MAX;
+void stream_open(stream_t *stream, const uint8_t *beat, const uint8_t *window, const uint8_t *af,
+                 const uint8_t *limits) {
+    ecg_config_t config = {{beat, window, af}, limits, record, stream};
+    ecg_init(&stream->ecg, &config);
+    stream->newest = UINT32_MAX;
 }
 
 /* Stops early when `out` is nearly full. Returns the events written; `*count` becomes the samples
  * taken. */
-size_t session_push(session_t *session, const int16_t *samples, size_t *count, record_t *out,
-                    size_t room) {
+size_t stream_push(stream_t *stream, const int16_t *samples, size_t *count, record_t *out,
+                   size_t room) {
     const record_t *last = out + room - MOST_EVENTS_A_SAMPLE;
     size_t taken = 0;
-    for (session->next = out; taken < *count && session->next < last; taken++) {
-        session->newest++;
-        ecg_push(&session->ecg, samples[taken]);
+    for (stream->next = out; taken < *count && stream->next < last; taken++) {
+        stream->newest++;
+        ecg_push(&stream->ecg, samples[taken]);
     }
     *count = taken;
-    return (size_t)(session->next - out);
+    return (size_t)(stream->next - out);
 }
 
-size_t session_finish(session_t *session, record_t *out) {
-    session->next = out;
-    ecg_finish(&session->ecg);
-    return (size_t)(session->next - out);
+size_t stream_finish(stream_t *stream, record_t *out) {
+    stream->next = out;
+    ecg_finish(&stream->ecg);
+    return (size_t)(stream->next - out);
 }
 
 /* The AF stage alone, on intervals in samples. Each gets a record: `type` is 1 if it has features,

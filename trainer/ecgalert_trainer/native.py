@@ -74,11 +74,11 @@ def _library() -> ctypes.CDLL:
         flags.append("-fno-semantic-interposition")  # lets the core's functions inline
     library = ctypes.CDLL(str(build_native("core.so", sources, flags)))
     pointer, size = ctypes.c_void_p, ctypes.c_size_t
-    library.session_size.restype = size
-    library.session_open.argtypes = [pointer] * 5
-    library.session_push.argtypes = [pointer, pointer, pointer, pointer, size]
-    library.session_finish.argtypes = [pointer, pointer]
-    library.session_push.restype = library.session_finish.restype = size
+    library.stream_size.restype = size
+    library.stream_open.argtypes = [pointer] * 5
+    library.stream_push.argtypes = [pointer, pointer, pointer, pointer, size]
+    library.stream_finish.argtypes = [pointer, pointer]
+    library.stream_push.restype = library.stream_finish.restype = size
     library.judge_intervals.argtypes = [pointer, pointer, size, pointer]
     return library
 
@@ -88,18 +88,18 @@ class NativeCore:
 
     def __init__(self, model: Model, limits: Mapping[str, int]) -> None:
         self._library = _library()
-        self._session = ctypes.create_string_buffer(self._library.session_size())
+        self._stream = ctypes.create_string_buffer(self._library.stream_size())
         # The core keeps pointers into these.
         self._held = [*model.tables.values(), bytes(limits[name] for name in DEFAULT_LIMITS)]
-        self._library.session_open(self._session, *self._held)
+        self._library.stream_open(self._stream, *self._held)
 
     def push(self, samples: Samples) -> Events:
         rest = np.ascontiguousarray(samples, np.int16)
         found = [np.zeros(0, EVENT)]
         while len(rest):
             out, taken = np.empty(_EVENT_ROOM, EVENT), ctypes.c_size_t(len(rest))
-            written = self._library.session_push(
-                self._session, rest.ctypes.data, ctypes.byref(taken), out.ctypes.data, len(out)
+            written = self._library.stream_push(
+                self._stream, rest.ctypes.data, ctypes.byref(taken), out.ctypes.data, len(out)
             )
             found.append(out[:written])
             rest = rest[taken.value :]
@@ -107,7 +107,7 @@ class NativeCore:
 
     def finish(self) -> Events:
         out = np.empty(_EVENT_ROOM, EVENT)
-        return out[: self._library.session_finish(self._session, out.ctypes.data)].copy()
+        return out[: self._library.stream_finish(self._stream, out.ctypes.data)].copy()
 
 
 def judge_intervals(intervals: NDArray[np.int64], model: Model) -> Events:
