@@ -23,22 +23,7 @@ from ecgalert_trainer.events import EVENT_TYPES, SAMPLE_RATE
 from ecgalert_trainer.files import firmware_dir
 from ecgalert_trainer.model import FEATURES, load_model
 from ecgalert_trainer.recordings import open_recording
-from ecgalert_trainer.synthetic import synthetic_ecg
-
-RHYTHMS = [
-    "nsr",
-    "ectopic",
-    "brady",
-    "tachy",
-    "svt",
-    "af",
-    "vt",
-    "vf",
-    "asystole",
-    "ischemia",
-    "noise",
-    "lead_off",
-]
+from ecgalert_trainer.synthetic import PLAYABLE, synthetic_ecg
 
 
 def results(done):
@@ -55,7 +40,7 @@ def full_scale():
 
 @pytest.mark.parametrize("target", ["host", "avr"])
 def test_every_rhythm_and_full_scale_input_match(cli, record, target):
-    every_rhythm = synthetic_ecg([("nsr", 20), *((rhythm, 20) for rhythm in RHYTHMS)])
+    every_rhythm = synthetic_ecg([("nsr", 20), *((rhythm, 20) for rhythm in PLAYABLE)])
     paths = [record("rhythms", every_rhythm), record("full_scale", full_scale())]
     done = cli("hil", *paths, "--target", target, "--json", "--jobs", 2)
     assert done.returncode == 0, done.stderr

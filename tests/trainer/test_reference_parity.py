@@ -8,23 +8,9 @@ import pytest
 from ecgalert_trainer.engine import open_engine, run_engine
 from ecgalert_trainer.events import DEFAULT_LIMITS, EVENT_TYPES, NO_SIGNAL
 from ecgalert_trainer.recordings import open_recording
-from ecgalert_trainer.synthetic import synthetic_ecg
+from ecgalert_trainer.synthetic import PLAYABLE, synthetic_ecg
 
-RHYTHMS = [
-    "nsr",
-    "ectopic",
-    "brady",
-    "tachy",
-    "svt",
-    "af",
-    "vt",
-    "vf",
-    "asystole",
-    "ischemia",
-    "noise",
-    "lead_off",
-]
-EVERYTHING = synthetic_ecg([(rhythm, 45) for rhythm in [*RHYTHMS, "nsr"]])
+EVERYTHING = synthetic_ecg([(rhythm, 45) for rhythm in [*PLAYABLE, "nsr"]])
 
 
 def assert_identical(samples, model, limits=None):

@@ -10,6 +10,21 @@ from ecgalert_trainer.events import MICROVOLTS_PER_COUNT, NO_SIGNAL, SAMPLE_RATE
 Wave = NDArray[np.float64]  # mV
 Bump = tuple[float, float, float]  # seconds from the R peak, width in seconds, mV
 
+PLAYABLE = (
+    "nsr",
+    "ectopic",
+    "brady",
+    "tachy",
+    "svt",
+    "af",
+    "vt",
+    "vf",
+    "asystole",
+    "ischemia",
+    "noise",
+    "lead_off",
+)
+
 _P: list[Bump] = [(-0.16, 0.022, 0.13)]
 _QRS: list[Bump] = [(-0.026, 0.008, -0.1), (0.0, 0.011, 1.1), (0.028, 0.009, -0.25)]
 _VENTRICULAR: list[Bump] = [(0.0, 0.034, -1.35), (0.19, 0.055, 0.55)]
@@ -75,10 +90,7 @@ def _add_beat(wave: Wave, t: float, bumps: list[Bump]) -> None:
 
 
 def synthetic_ecg(script: Sequence[tuple[str, float]], seed: int = 0) -> Samples:
-    """Play each (rhythm, seconds) in turn.
-
-    The rhythms: nsr, ectopic, brady, tachy, svt, af, vt, vf, asystole, ischemia, noise, lead_off.
-    """
+    """Play each (rhythm, seconds) in turn. PLAYABLE names the rhythms."""
     random = np.random.default_rng(seed)
     edges = np.round(np.cumsum([0, *(seconds for _, seconds in script)]) * SAMPLE_RATE).astype(int)
     wave = random.normal(0, 0.006, edges[-1]) + 0.03 * band_noise(edges[-1], 0.25, 0.1, random)

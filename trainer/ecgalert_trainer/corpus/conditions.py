@@ -80,7 +80,7 @@ def _trimmed_mean(values: Wave) -> float:
     return float(np.sort(values)[cut : len(values) - cut].mean())
 
 
-def _noise_gain(wave: Wave, truth: Truth, snr_db: Wave | float) -> Wave:
+def _noise_gain(wave: Wave, truth: Truth, snr_db: float) -> float:
     """As in nst, the signal's power is an eighth of the square of its QRS's peak-to-peak size."""
     whole = np.nan_to_num(wave, nan=float(np.nanmedian(wave)))
     centres = np.round(truth.beat_times[:300] * SAMPLE_RATE).astype(int)
@@ -89,7 +89,7 @@ def _noise_gain(wave: Wave, truth: Truth, snr_db: Wave | float) -> Wave:
         centres, reach = np.arange(0, len(wave), SAMPLE_RATE)[:300], SAMPLE_RATE // 2
     around = np.clip(centres[:, None] + np.arange(-reach, reach + 1), 0, len(wave) - 1)
     size = _trimmed_mean(np.ptp(whole[around], axis=1))
-    return np.asarray(size / np.sqrt(8) * 10 ** (-np.asarray(snr_db) / 20))
+    return float(size / np.sqrt(8) * 10 ** (-snr_db / 20))
 
 
 def _looped(noise: Wave, length: int, random: np.random.Generator) -> Wave:
@@ -116,6 +116,7 @@ def _training_noise(wave: Wave, truth: Truth, folder: Path, random: np.random.Ge
 
 @lru_cache(maxsize=2)  # a record's conditions come one after another
 def _read(case: Case, changed_ns: int) -> tuple[Samples, Truth]:
+    """`changed_ns` is only part of the cache's key, so that a rewritten record is read again."""
     return open_recording(case.path, lead=case.lead).samples(), read_truth(case)
 
 

@@ -56,9 +56,9 @@ def score_case(case: Case, model: Model) -> Score:
         return _score_beat_times(case, model)
     samples, truth = conditions.load_case(case)
     found = timeline_of(run_engine(samples, model), len(samples))
-    score = Score(case)
     if case.lead is not None:  # only ST episodes are scored lead by lead
         return Score(case, alarms.st_episodes(found, truth, case.lead))
+    score = Score(case)
     if case.database == "cinc2015":
         score.counts = alarms.challenge_alarm(found, case.verdict[0], case.verdict[1] == "1")
     elif case.database == "cinc2017":

@@ -21,7 +21,7 @@ from ecgalert_trainer.training.features import blank_model, feature_events
 WINDOW_S = 4.0
 AF_CONTEXT_S = 15.0
 SETTLED_S = 10.0  # before this, the dominant beat is not known
-CHALLENGE_ALARM_S = (286.0, 304.0)
+CHALLENGE_SPAN_S = (246.0, 304.0)  # around the alarm at 300 s, which the record's verdict is about
 
 UNKNOWN = -1
 ARTEFACT = CLASSES["beat"].index("artefact")
@@ -47,9 +47,9 @@ def variants(case: Case) -> list[Case]:
         return [case]
     if case.database == "qtdb" and not len(read_truth(case).beat_times):
         return []
-    if case.database == "cinc2015":
-        return [case, replace(case, condition="ad8232")]
     chosen = [case, replace(case, condition="ad8232")]
+    if case.database == "cinc2015":
+        return chosen
     if len(lead_names(case.path)) > 1:
         chosen.append(replace(case, lead=1))
     if case.database == "aftdb":
@@ -99,9 +99,7 @@ def _window_labels(
     if case.database == "cinc2015":
         kind, real = case.verdict[:2]
         if real == "0" or not kind.startswith("Ventricular"):
-            labels[(ends > CHALLENGE_ALARM_S[0] - 40) & (ends < CHALLENGE_ALARM_S[1])] = (
-                NOT_VENTRICULAR
-            )
+            labels[(ends > CHALLENGE_SPAN_S[0]) & (ends < CHALLENGE_SPAN_S[1])] = NOT_VENTRICULAR
         return labels
     if case.database in ("cinc2017", "aftdb"):
         labels[:] = NOT_VENTRICULAR
